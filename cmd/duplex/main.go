@@ -1,0 +1,88 @@
+// Command duplex compiles an optimisation problem into an analog circuit and
+// shows how well that circuit would solve it. Run "duplex help" for its commands.
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"os/signal"
+	"syscall"
+
+	"github.com/urfave/cli/v2"
+)
+
+// Exit codes.
+const (
+	exitFailed      = 1
+	exitUsage       = 2
+	exitInterrupted = 130
+)
+
+func main() {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	context.AfterFunc(ctx, stop) // a second interrupt ends the process at once
+	os.Exit(execute(ctx, os.Args, os.Stdout, os.Stderr))
+}
+
+// commands returns every command, in the order of the help page.
+func commands() []*cli.Command {
+	return []*cli.Command{
+		// One problem, end to end.
+
+		// Decks.
+
+		// Pictures.
+
+		// Hardware studies.
+
+		// Problems and the paper.
+	}
+}
+
+// execute runs one command line and returns its exit code.
+func execute(ctx context.Context, args []string, stdout, stderr io.Writer) int {
+	app := newApp(stdout, stderr)
+	err := app.RunContext(ctx, flagsFirst(app, args))
+	switch {
+	case err == nil:
+		return 0
+	case ctx.Err() != nil:
+		fmt.Fprintln(stderr, "duplex: interrupted")
+		return exitInterrupted
+	}
+	fmt.Fprintln(stderr, "duplex:", err)
+	if errors.As(err, new(usageError)) {
+		return exitUsage
+	}
+	return exitFailed
+}
+
+func newApp(stdout, stderr io.Writer) *cli.App {
+	badFlag := func(c *cli.Context, err error, _ bool) error {
+		return usagef("%w (see \"%s --help\")", err, c.Command.HelpName)
+	}
+	app := &cli.App{
+		Name:           "duplex",
+		HelpName:       "duplex",
+		Usage:          "compile an optimisation problem into an analog circuit, and simulate it",
+		Commands:       commands(),
+		Writer:         stdout,
+		ErrWriter:      stderr,
+		OnUsageError:   badFlag,
+		ExitErrHandler: func(*cli.Context, error) {},
+		Action: func(c *cli.Context) error {
+			if c.Args().Present() {
+				return usagef("unknown command %q (see \"duplex --help\")", c.Args().First())
+			}
+			return cli.ShowAppHelp(c)
+		},
+	}
+	for _, command := range app.Commands {
+		command.OnUsageError = badFlag
+		command.HideHelpCommand = true
+	}
+	return app
+}
