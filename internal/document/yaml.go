@@ -1,0 +1,222 @@
+package document
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"regexp"
+	"strings"
+
+	"go.yaml.in/yaml/v4"
+
+	"github.com/duplex/duplex/internal/safetext"
+)
+
+// lifted holds the long lists of numbers that were taken out of a text before
+// parsing, by the position of their opening bracket.
+type lifted map[position][]float64
+
+// parseYAML hands the parser a text whose long lists of numbers are blanked.
+// What only looked like a list, inside a name or a comment, does not come back
+// as an empty list at its place; the text is then parsed again with it left in.
+func parseYAML(s *source, text string) (*Node, error) {
+	wanted := func(position) bool { return true }
+	for attempt := 0; ; attempt++ {
+		blanked, lists, err := lift(s, text, wanted)
+		if err != nil {
+			return nil, err
+		}
+		tree, err := parseTree(s, blanked)
+		if err != nil {
+			return nil, err
+		}
+		c := converter{source: s, lists: lists, found: lifted{}, anchored: map[*yaml.Node]sized{}}
+		root, err := c.convert(tree, 0)
+		if err != nil || len(c.found) == len(lists) {
+			return root.node, err
+		}
+		wanted = func(at position) bool { return attempt == 0 && c.found[at] != nil }
+	}
+}
+
+func lift(s *source, text string, wanted func(position) bool) (string, lifted, error) {
+	var blanked strings.Builder
+	lists, at, values := lifted{}, position{1, 1}, 0
+	for {
+		start := strings.IndexByte(text, '[')
+		if start < 0 {
+			blanked.WriteString(text)
+			return blanked.String(), lists, nil
+		}
+		blanked.WriteString(text[:start+1])
+		at, text = at.after(text[:start]), text[start:]
+		numbers, length := packList(text)
+		if numbers == nil || !wanted(at) {
+			at, text = at.after("["), text[1:]
+			continue
+		}
+		if values += len(numbers); values > MaxValues {
+			return "", nil, s.tooManyValues(at)
+		}
+		lists[at] = numbers
+		body := text[1 : length-1]
+		blanked.WriteString(strings.Repeat("\n", strings.Count(body, "\n")))
+		blanked.WriteString(strings.Repeat(" ", len(body)-1-strings.LastIndexByte(body, '\n')) + "]")
+		at, text = at.after(text[:length]), text[length:]
+	}
+}
+
+func parseTree(s *source, text string) (*yaml.Node, error) {
+	if entryMarks(text) > MaxNodes {
+		return nil, s.tooManyNodes()
+	}
+	decoder := yaml.NewDecoder(strings.NewReader(text))
+	var root *yaml.Node
+	for {
+		var tree yaml.Node
+		switch err := decoder.Decode(&tree); {
+		case errors.Is(err, io.EOF) && root == nil:
+			return nil, fmt.Errorf("%s: the file is empty", s.name)
+		case errors.Is(err, io.EOF):
+			return root, nil
+		case err != nil:
+			return nil, yamlSyntaxError(s, text, err)
+		case len(tree.Content) == 0 || isNull(tree.Content[0]):
+		case root != nil:
+			return nil, s.errorf(positionOf(tree.Content[0]), "a second document; the file must hold only one")
+		default:
+			root = tree.Content[0]
+		}
+	}
+}
+
+// entryMarks bounds from above the nodes that parsing the text would allocate.
+func entryMarks(text string) int {
+	marks := 0
+	for i := range len(text) {
+		switch text[i] {
+		case ',', '[', '{', '#':
+			marks++
+		case ':', '?':
+			marks += 2
+		case '-':
+			if i+1 == len(text) || text[i+1] <= ' ' || text[i+1] >= 0x80 {
+				marks++
+			}
+		}
+	}
+	return marks
+}
+
+var bareRelation = regexp.MustCompile(`:\s+(>=|=>)\s*($|[,}#])`)
+
+func yamlSyntaxError(s *source, text string, err error) error {
+	var failure *yaml.LoadError
+	if !errors.As(err, &failure) || failure.Mark.Line == 0 {
+		return fmt.Errorf("%s: not valid YAML: %s", s.name, safetext.Line(err.Error()))
+	}
+	at := position{int32(failure.Mark.Line), int32(max(failure.Mark.Column, 1))}
+	message := safetext.Line(failure.Message)
+	if opened := failure.ContextMark.Line; opened > 0 && opened != failure.Mark.Line {
+		message += fmt.Sprintf(" %s that starts on line %d", failure.ContextMsg, opened)
+	}
+	switch line := lineOf(text, failure.Mark.Line); {
+	case strings.Contains(message, "depth"):
+		return s.tooDeep(at)
+	case bareRelation.MatchString(line):
+		message = `>= must be in quotes: ">="`
+	case strings.HasPrefix(strings.TrimLeft(line, " "), "\t"):
+		message = "the line is indented with a tab; use spaces"
+	}
+	return s.errorf(at, "not valid YAML: %s", message)
+}
+
+func lineOf(text string, number int) string {
+	for line := range strings.Lines(text) {
+		if number--; number == 0 {
+			return line
+		}
+	}
+	return ""
+}
+
+func positionOf(n *yaml.Node) position { return position{int32(n.Line), int32(n.Column)} }
+
+func isNull(n *yaml.Node) bool { return n.Kind == yaml.ScalarNode && n.ShortTag() == "!!null" }
+
+// sized is a node with the count and the depth of the values that it stands for.
+type sized struct {
+	node           *Node
+	values, height int
+}
+
+type converter struct {
+	source       *source
+	lists, found lifted
+	anchored     map[*yaml.Node]sized
+}
+
+func (c *converter) convert(from *yaml.Node, depth int) (sized, error) {
+	at := positionOf(from)
+	switch {
+	case from.Kind == yaml.AliasNode:
+		target, done := c.anchored[from.Alias]
+		if !done {
+			return sized{}, c.source.errorf(at, "the alias %s is inside its own anchor", safetext.Quote(from.Value))
+		}
+		if depth+target.height > MaxDepth {
+			return sized{}, c.source.tooDeep(at)
+		}
+		return target, nil
+	case depth > MaxDepth:
+		return sized{}, c.source.tooDeep(at)
+	case strings.HasPrefix(from.Tag, "!") && !strings.HasPrefix(from.Tag, "!!"), from.Tag == "!!binary":
+		return sized{}, c.source.errorf(at, "the tag %s is not supported", safetext.Quote(from.Tag))
+	}
+	n := &Node{source: c.source, at: at, kind: kindOf(from), text: from.Value}
+	result := sized{node: n, values: 1 + len(n.text)/8}
+	if n.kind == list && len(from.Content) == 0 {
+		n.numbers = c.claim(from)
+		result.values += len(n.numbers)
+	}
+	for _, child := range from.Content {
+		item, err := c.convert(child, depth+1)
+		if err != nil {
+			return sized{}, err
+		}
+		n.items = append(n.items, item.node)
+		result.height = max(result.height, item.height+1)
+		if result.values += item.values; result.values > MaxValues {
+			return sized{}, c.source.tooManyValues(positionOf(child))
+		}
+	}
+	if from.Anchor != "" {
+		c.anchored[from] = result
+	}
+	return result, nil
+}
+
+// claim returns the numbers lifted out of an empty list, if any were.
+func (c *converter) claim(empty *yaml.Node) []float64 {
+	at := positionOf(empty)
+	if empty.Anchor != "" { // the node starts at "&name "
+		at.column += int32(len(empty.Anchor)) + 2
+	}
+	numbers := c.lists[at]
+	if numbers != nil {
+		c.found[at] = numbers
+	}
+	return numbers
+}
+
+func kindOf(n *yaml.Node) kind {
+	switch {
+	case n.Kind == yaml.MappingNode:
+		return mapping
+	case n.Kind == yaml.SequenceNode:
+		return list
+	case isNull(n):
+		return null
+	}
+	return scalar
+}
