@@ -22,6 +22,17 @@ func (m *Moments) VarianceAt(x []float64) float64 {
 	return max(total, 0)
 }
 
+// CovarianceTimes stores Σx in dst.
+func (m *Moments) CovarianceTimes(dst, x []float64) {
+	clear(dst)
+	for i, line := range m.Covariance {
+		dst[i] = floats.Dot(line, x)
+	}
+	for i, v := range m.Variance {
+		dst[i] = v * x[i]
+	}
+}
+
 // Slack returns how far the row's mean is inside its bound at x; negative is outside.
 func (r *Row) Slack(x []float64) float64 {
 	return r.Sign() * (r.Bound - floats.Dot(r.Mean, x))

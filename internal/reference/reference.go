@@ -1,0 +1,66 @@
+// Package reference gives tests the example problems and their optima, which
+// SciPy's SLSQP found. No product code imports it.
+package reference
+
+import (
+	"encoding/json"
+	"maps"
+	"math"
+	"os"
+	"path/filepath"
+	"runtime"
+	"slices"
+	"testing"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/duplex/duplex/solver/problem"
+)
+
+// Optimum is a problem's best known point.
+type Optimum struct {
+	Objective float64   `json:"objective"`
+	X         []float64 `json:"x"`
+}
+
+// Gap returns the relative distance of an objective from the optimum's.
+func (o Optimum) Gap(objective float64) float64 {
+	return math.Abs(objective-o.Objective) / math.Abs(o.Objective)
+}
+
+// Error returns the largest difference of x from the optimum, over the optimum's largest entry.
+func (o Optimum) Error(x []float64) float64 {
+	return floats.Distance(x, o.X, math.Inf(1)) / floats.Max(o.X)
+}
+
+// Path returns the file of the named problem.
+func Path(name string) string {
+	_, here, _, _ := runtime.Caller(0)
+	return filepath.Join(filepath.Dir(here), "..", "..", "testdata", "problems", name+".json")
+}
+
+func optima(t testing.TB) map[string]Optimum {
+	t.Helper()
+	data, err := os.ReadFile(Path("optima"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	var all map[string]Optimum
+	if err := json.Unmarshal(data, &all); err != nil {
+		t.Fatal(err)
+	}
+	return all
+}
+
+// Names lists the problems.
+func Names(t testing.TB) []string { return slices.Sorted(maps.Keys(optima(t))) }
+
+// Load returns the named problem and its optimum.
+func Load(t testing.TB, name string) (*problem.Problem, Optimum) {
+	t.Helper()
+	p, err := problem.Load(Path(name))
+	if err != nil {
+		t.Fatal(err)
+	}
+	return p, optima(t)[name]
+}

@@ -1,0 +1,165 @@
+package flow
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/duplex/duplex/solver/problem"
+)
+
+// Flow is equations (20)-(24) for one scaling of a problem. It is immutable,
+// and its exported fields, all in scaled units, are for reading.
+type Flow struct {
+	Layout
+	Problem *problem.Problem
+
+	Objective Row     // f, to be minimised; it has no z
+	Rows      []Row   // g
+	Shares    []Share // z
+	Exponent  float64 // a = -ln(confidence)
+	Budget    Budget  // the first two rows of h
+
+	scaling scaling
+	origin  *Flow     // the flow that this one was refitted from, or itself
+	unit    []float64 // problem units per scaled unit, for each entry of a state
+}
+
+// Row is the function μ'x + (√γ2·φ(z) + √γ1)·s - b, with s² = x'Σx + Constant.
+type Row struct {
+	problem.Moments
+	Bound    float64
+	Constant float64 // the bound's variance, and the smoothing of s at x = 0
+	Root1    float64 // √γ1
+	Root2    float64 // √γ2
+
+	Constraint int  // index in the problem
+	Share      int  // index of the row's z, or -1
+	Equality   bool // the multiplier has either sign, and is not projected
+}
+
+// Uncertain reports whether the row has the term in s.
+func (r *Row) Uncertain() bool { return r.Share >= 0 || r.Root1 > 0 }
+
+// Share describes one z, which is Unit times its scaled state w.
+type Share struct {
+	Row   int     // index in Rows
+	Unit  float64 // of z
+	Floor float64 // h keeps w at or above this
+	Knee  float64 // φ follows its tangent where w is below this
+}
+
+// Budget is the rows Σz ≤ 1 and Σz ≥ Least of h, each divided by Unit.
+type Budget struct{ Unit, Least float64 }
+
+// Unit returns the problem's units per scaled unit of a state's entry.
+func (f *Flow) Unit(index int) float64 { return f.unit[index] }
+
+// Scale converts a state to this flow's scaled units.
+func (f *Flow) Scale(y State) []float64 { return floats.DivTo(make([]float64, len(y)), y, f.unit) }
+
+// Unscale converts from this flow's scaled units.
+func (f *Flow) Unscale(y []float64) State { return floats.MulTo(make([]float64, len(y)), y, f.unit) }
+
+// Phi returns φ = (e^{az} - 1)^{-1/2} for share k at the scaled state w, with
+// its first and second derivatives in w.
+func (f *Flow) Phi(k int, w float64) (phi, first, second float64) {
+	share := &f.Shares[k]
+	a := f.Exponent * share.Unit
+	phi = 1 / math.Sqrt(math.Expm1(a*max(w, share.Knee)))
+	first = -a / 2 * phi * (1 + phi*phi)
+	if w < share.Knee {
+		return phi + first*(w-share.Knee), first, 0
+	}
+	return phi, first, -a / 2 * first * (1 + 3*phi*phi)
+}
+
+// local is one row's value and derivatives at a point.
+type local struct {
+	value    float64
+	s        float64
+	factor   [3]float64 // √γ2·φ + √γ1, and its two derivatives in w
+	ds       []float64  // ∇s = Σx/s
+	gradient []float64  // in x
+}
+
+func (f *Flow) newLocal() *local {
+	return &local{ds: make([]float64, f.Size(X)), gradient: make([]float64, f.Size(X))}
+}
+
+// at evaluates row r at the scaled state y.
+func (l *local) at(f *Flow, r *Row, y []float64) {
+	x := f.Part(X, y)
+	l.value = floats.Dot(r.Mean, x) - r.Bound
+	copy(l.gradient, r.Mean)
+	if !r.Uncertain() {
+		return
+	}
+	l.factor = [3]float64{r.Root1}
+	if r.Share >= 0 {
+		phi, first, second := f.Phi(r.Share, y[f.Index(Z, r.Share)])
+		l.factor = [3]float64{r.Root2*phi + r.Root1, r.Root2 * first, r.Root2 * second}
+	}
+	r.CovarianceTimes(l.ds, x)
+	l.s = math.Sqrt(max(floats.Dot(l.ds, x), 0) + r.Constant)
+	floats.Scale(1/l.s, l.ds)
+	l.value += l.factor[0] * l.s
+	floats.AddScaled(l.gradient, l.factor[0], l.ds)
+}
+
+// project returns (β+g)₊ for the row.
+func (r *Row) project(sum float64) float64 {
+	if r.Equality {
+		return sum
+	}
+	return max(sum, 0)
+}
+
+// budgetRows returns the first two rows of h.
+func (f *Flow) budgetRows(w []float64) (over, under float64) {
+	total := 0.0
+	for k, share := range f.Shares {
+		total += share.Unit * w[k]
+	}
+	return (total - 1) / f.Budget.Unit, (f.Budget.Least - total) / f.Budget.Unit
+}
+
+// Rates returns the right-hand sides of (20)-(24), κ·y', at the scaled state y.
+func (f *Flow) Rates(y []float64) []float64 {
+	dy := make([]float64, len(y))
+	f.rates(dy, y, f.newLocal())
+	return dy
+}
+
+func (f *Flow) rates(dy, y []float64, l *local) {
+	x, w, beta, lambda, gamma := f.Part(X, y), f.Part(Z, y), f.Part(Beta, y), f.Part(Lambda, y), f.Part(Gamma, y)
+	dx, dw, dbeta, dlambda, dgamma := f.Part(X, dy), f.Part(Z, dy), f.Part(Beta, dy), f.Part(Lambda, dy), f.Part(Gamma, dy)
+
+	l.at(f, &f.Objective, y)
+	for i := range x {
+		p := max(lambda[i]-x[i], 0)
+		dx[i] = p - l.gradient[i]  // (20)
+		dlambda[i] = p - lambda[i] // (23)
+	}
+	for k := range f.Rows {
+		row := &f.Rows[k]
+		l.at(f, row, y)
+		p := row.project(beta[k] + l.value)
+		floats.AddScaled(dx, -p, l.gradient) // (20)
+		if row.Share >= 0 {
+			dw[row.Share] = -p * l.factor[1] * l.s // (21)
+		}
+		dbeta[k] = p - beta[k] // (22)
+	}
+	if len(w) == 0 {
+		return
+	}
+	over, under := f.budgetRows(w)
+	pOver, pUnder := max(gamma[0]+over, 0), max(gamma[1]+under, 0)
+	dgamma[0], dgamma[1] = pOver-gamma[0], pUnder-gamma[1] // (24)
+	for k, share := range f.Shares {
+		p := max(gamma[2+k]+share.Floor-w[k], 0)
+		dw[k] += p - (pOver-pUnder)*share.Unit/f.Budget.Unit // (21)
+		dgamma[2+k] = p - gamma[2+k]                         // (24)
+	}
+}

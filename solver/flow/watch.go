@@ -1,0 +1,187 @@
+package flow
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/duplex/duplex/internal/safetext"
+)
+
+const (
+	// firstCheck is when, in slow κ, a run is first judged. Each later check
+	// comes after twice the time of the one before.
+	firstCheck = 10
+	// ringingCheck is the first check at which a swing that has lost less than
+	// ringingLoss since the check before counts as a lasting oscillation.
+	ringingCheck = 160
+	ringingLoss  = 0.03
+	// An oscillation is damped this many times, by dampingStep, before it is given up.
+	maxDampings = 2
+	dampingStep = 4
+	maxRefits   = 24
+	// runaway is the growth, in the first scaling's units, that counts as no limit.
+	runaway = 1e7
+)
+
+// Watch follows one run of a network, ideal or built, from its readings. It
+// asks for a flow with other units or floors when the run shows that the
+// present ones do not suit, and it ends a run that leads nowhere. It never
+// moves x: the network does that.
+type Watch struct {
+	flow       *Flow
+	negligible float64
+	limit      float64
+
+	refits, dampings int
+	check            float64     // time of the next check
+	checked          [][]float64 // the scaled state at each check
+	low, high, path  []float64   // since the last check, for each entry
+	last             []float64
+	swing            float64 // between the last two checks
+}
+
+// Watch begins to follow a run of f. No floor of z goes below negligible/K, and
+// no run of one flow lasts longer than about limit slow time constants.
+func (f *Flow) Watch(negligible, limit float64) *Watch {
+	w := &Watch{negligible: negligible, limit: limit}
+	w.begin(f)
+	return w
+}
+
+// Flow returns the flow that should now be running.
+func (w *Watch) Flow() *Flow { return w.flow }
+
+func (w *Watch) begin(f *Flow) {
+	w.flow, w.check, w.checked, w.last, w.swing = f, firstCheck, nil, nil, math.Inf(1)
+}
+
+// Observe takes the reading y, made t slow time constants after the present
+// flow was released, and whether the network rests there. If it returns a
+// state, the network must start again from it under w.Flow(). Its errors wrap
+// ErrUnbounded, ErrInfeasible or ErrNoRest.
+func (w *Watch) Observe(t float64, y State, resting bool) (restart State, err error) {
+	f, scaled := w.flow, w.flow.Scale(y)
+	if err := f.runaway(y); err != nil {
+		return nil, err
+	}
+	w.record(scaled)
+	due := t >= w.check
+	if next, start := w.refit(y, due || resting); next != nil {
+		w.begin(next)
+		return start, nil
+	}
+	if resting || !due {
+		return nil, nil
+	}
+
+	ringing := w.ringing() && w.check >= ringingCheck
+	w.checked, w.check, w.last = append(w.checked, scaled), 2*w.check, nil
+	switch {
+	case ringing && (w.dampings == maxDampings || f.scaling.printed):
+		return nil, fmt.Errorf("%w: it oscillates", ErrNoRest)
+	case ringing:
+		w.dampings++
+		w.begin(f.damped(dampingStep))
+		return y, nil
+	case t >= w.limit:
+		return nil, w.drift(t)
+	}
+	return nil, nil
+}
+
+// refit returns a flow that suits y better, or nil. Unless thorough, it only
+// looks for a state that has outgrown its units.
+func (w *Watch) refit(y State, thorough bool) (*Flow, State) {
+	f := w.flow
+	if f.scaling.printed {
+		return nil, nil
+	}
+	if next := f.grown(y); next != nil && w.refits < 4*maxRefits {
+		w.refits++
+		return next, y
+	}
+	if !thorough || w.refits >= maxRefits {
+		return nil, nil
+	}
+	next, start := f.shrunk(y), y
+	if next == nil {
+		next, start = f.reshared(y, w.negligible)
+	}
+	if next != nil {
+		w.refits++
+	}
+	return next, start
+}
+
+func (w *Watch) record(y []float64) {
+	if w.last == nil {
+		w.low, w.high, w.path, w.last = slices.Clone(y), slices.Clone(y), make([]float64, len(y)), y
+	}
+	for i, v := range y {
+		w.low[i], w.high[i] = min(w.low[i], v), max(w.high[i], v)
+		w.path[i] += math.Abs(v - w.last[i])
+	}
+	w.last = y
+}
+
+// ringing reports whether the entry that swings most has gone back and forth
+// since the last check, as widely as before it.
+func (w *Watch) ringing() bool {
+	swings := floats.SubTo(make([]float64, len(w.low)), w.high, w.low)
+	i, before := floats.MaxIdx(swings), w.swing
+	w.swing = swings[i]
+	return w.path[i] > 6*w.swing && w.swing > (1-ringingLoss)*before
+}
+
+// drift explains a run that has used up its time, by whether x or the
+// multipliers have climbed in a straight line over the last three checks.
+func (w *Watch) drift(t float64) error {
+	const noticeable = 0.1 // in scaled units
+	f, n := w.flow, len(w.checked)
+	steady := func(g Group) (step []float64, climbs bool) {
+		a, b, c := f.Part(g, w.checked[max(n-3, 0)]), f.Part(g, w.checked[max(n-2, 0)]), f.Part(g, w.checked[n-1])
+		step = floats.SubTo(make([]float64, len(a)), c, a)
+		straight := floats.AddScaledTo(make([]float64, len(a)), a, 1.0/3, step)
+		return step, floats.Distance(straight, b, 2) < 0.03*floats.Norm(step, 2) && floats.Norm(c, 2) > floats.Norm(a, 2)+noticeable
+	}
+	if step, climbs := steady(X); climbs && floats.Min(step) > -floats.Max(step)/100 {
+		return f.unbounded(step)
+	}
+	if step, climbs := steady(Beta); climbs {
+		return f.infeasible(step)
+	}
+	return fmt.Errorf("%w: it still moves after %.0f slow time constants", ErrNoRest, t)
+}
+
+// runaway returns an error if x or a multiplier in y has grown beyond all
+// proportion to the problem's data.
+func (f *Flow) runaway(y State) error {
+	scaled := f.origin.Scale(y)
+	limit := runaway
+	if f.scaling.printed {
+		limit *= runaway // the data's own units say little
+	}
+	if x := f.Part(X, scaled); floats.Max(x) > limit {
+		return f.unbounded(x)
+	}
+	if beta := f.Part(Beta, scaled); f.scaling.damping > runaway || floats.Norm(beta, math.Inf(1)) > limit*largeState {
+		return f.infeasible(beta)
+	}
+	return nil
+}
+
+func (f *Flow) unbounded(x []float64) error {
+	return fmt.Errorf("%w: %s grows without limit", ErrUnbounded, safetext.Quote(f.Problem.VariableName(floats.MaxIdx(x))))
+}
+
+func (f *Flow) infeasible(beta []float64) error {
+	worst := floats.MaxIdx(beta)
+	if low := floats.MinIdx(beta); -beta[low] > beta[worst] {
+		worst = low
+	}
+	name := f.Problem.RowName(f.Rows[worst].Constraint)
+	return fmt.Errorf("%w: the multiplier of %s grows without limit", ErrInfeasible, safetext.Quote(name))
+}

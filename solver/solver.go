@@ -1,0 +1,254 @@
+package solver
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/duplex/duplex/solver/flow"
+	"github.com/duplex/duplex/solver/internal/correct"
+)
+
+// Network is one recurrent network, as its supervisor sees it. Its methods are
+// not called concurrently. An error that wraps one of flow's, such as
+// flow.ErrNoRest, costs a round; any other ends the solve.
+type Network interface {
+	// Settle loads an initial state, releases it, waits for rest and reads the state.
+	Settle(ctx context.Context, start flow.State) (flow.State, error)
+	// Refine sharpens the equilibrium that Settle has just reached, and returns
+	// each further reading. The last is the one to keep.
+	Refine(ctx context.Context) ([]flow.State, error)
+	// Clock returns the seconds for which the network has run.
+	Clock() float64
+}
+
+// Settings tune the supervisor. The zero value is useful.
+type Settings struct {
+	Seed      uint64
+	Backend   string      // the result's name for the networks
+	MaxRounds int         // T; 0 means 100
+	Patience  int         // rounds without a better point that end the search; 0 means 5
+	Serial    bool        // run the networks in turn, with the same result
+	Progress  func(Round) // called after each round, if not nil
+}
+
+const (
+	defaultMaxRounds = 100
+	defaultPatience  = 5
+	// stillness is ε: the swarm has converged when no particle moves further.
+	stillness = 1e-6
+	// sameEquilibrium is the relative distance within which two readings of one
+	// network are of the same equilibrium.
+	sameEquilibrium = 2e-3
+	// improvement is the relative gain that renews the swarm's patience.
+	improvement = 1e-5
+	// barrenRounds is how many rounds may fail before any has succeeded. The
+	// problem is not convex, so one start can miss a feasible set.
+	barrenRounds = 3
+)
+
+// candidate is an equilibrium and the feasible point that it corrects to.
+type candidate struct {
+	network  int
+	readings []flow.State // from the first, as settled, to the one kept
+	reading  flow.State   // the one kept
+	x        []float64    // nil if no feasible point is near
+	cost     float64      // the objective, to be minimised
+}
+
+// runner is one network with what is known of it.
+type runner struct {
+	Network
+	index   int
+	known   []*candidate
+	retired bool // it did not come to rest, and is not run again
+	failure error
+}
+
+// Solve runs Algorithm 1 on the two networks, which must be networks of f. The
+// result depends on the seed, and not on scheduling. If no feasible point is
+// found, the error says why; see StatusOf.
+func Solve(ctx context.Context, f *flow.Flow, networks [2]Network, settings Settings) (*Result, error) {
+	maxRounds, patience := cmp.Or(settings.MaxRounds, defaultMaxRounds), cmp.Or(settings.Patience, defaultPatience)
+	if len(f.Shares) <= 1 && settings.Patience == 0 {
+		patience = 0 // z is fixed, so the problem is convex
+	}
+	s := &search{flow: f, swarm: newSwarm(f, settings.Seed), serial: settings.Serial}
+	for i, n := range networks {
+		s.runners[i] = &runner{Network: n, index: i}
+	}
+	for stale := 0; len(s.rounds) < maxRounds; stale++ {
+		before := s.best
+		round, err := s.round(ctx)
+		if err != nil {
+			return nil, err
+		}
+		var moved float64
+		round.Diversity, round.Mutated, moved = s.swarm.move(s.best, float64(len(s.rounds))/float64(maxRounds))
+		s.rounds = append(s.rounds, round)
+		if settings.Progress != nil {
+			settings.Progress(round)
+		}
+		if s.best != nil && (before == nil || s.best.cost < before.cost-improvement*math.Abs(before.cost)) {
+			stale = 0
+		}
+		if s.exhausted() || s.best != nil && (stale >= patience || moved < stillness) {
+			break
+		}
+	}
+	if s.best == nil {
+		return nil, s.failure()
+	}
+	return s.result(settings.Backend), nil
+}
+
+// Ideal solves a problem on the ideal flow, with kappa as RNN1's time constants.
+func Ideal(ctx context.Context, f *flow.Flow, kappa flow.Kappa, settings Settings) (*Result, error) {
+	pair := kappa.Pair()
+	settings.Backend = "ideal"
+	return Solve(ctx, f, [2]Network{flow.NewNetwork(f, pair[0]), flow.NewNetwork(f, pair[1])}, settings)
+}
+
+// search is the state of Algorithm 1.
+type search struct {
+	flow    *flow.Flow
+	swarm   *swarm
+	runners [2]*runner
+	serial  bool
+	best    *candidate
+	rounds  []Round
+	seconds float64
+}
+
+// round settles both networks and updates the bests.
+func (s *search) round(ctx context.Context) (Round, error) {
+	var found [2]*candidate
+	var seconds [2]float64
+	group, ctx := errgroup.WithContext(ctx)
+	if s.serial {
+		group.SetLimit(1)
+	}
+	for i, r := range s.runners {
+		if r.retired {
+			continue
+		}
+		group.Go(func() error {
+			began := r.Clock()
+			found[i], r.failure = r.run(ctx, s.flow, s.swarm.particles[i].position)
+			seconds[i] = r.Clock() - began
+			switch StatusOf(r.failure) {
+			case Failed:
+				return r.failure
+			case NoRest, Unbounded:
+				r.retired = true
+			}
+			return nil
+		})
+	}
+	if err := group.Wait(); err != nil {
+		return Round{}, err
+	}
+	s.seconds += max(seconds[0], seconds[1])
+
+	var round Round
+	for i, c := range found {
+		if c == nil {
+			continue
+		}
+		round.Objectives[i] = s.objective(c)
+		if p := &s.swarm.particles[i]; p.best == nil || c.cost < p.best.cost {
+			p.best = c
+		}
+		if s.best == nil || c.cost < s.best.cost {
+			s.best = c
+		}
+	}
+	round.Best = s.objective(s.best)
+	return round, nil
+}
+
+// run settles the network from one initial state. An equilibrium that it has
+// reached before is not refined again.
+func (r *runner) run(ctx context.Context, f *flow.Flow, start flow.State) (*candidate, error) {
+	first, err := r.Settle(ctx, start)
+	if err != nil {
+		return nil, err
+	}
+	i := slices.IndexFunc(r.known, func(c *candidate) bool {
+		return distance(f.Part(flow.X, f.Scale(first)), f.Part(flow.X, f.Scale(c.readings[0]))) <= sameEquilibrium
+	})
+	if i < 0 {
+		more, err := r.Refine(ctx)
+		if err != nil {
+			return nil, err
+		}
+		c := &candidate{network: r.index, readings: append([]flow.State{first}, more...)}
+		c.reading = c.readings[len(more)]
+		if c.x = correct.Correct(f, c.reading); c.x != nil {
+			c.cost = f.Problem.Sense.Sign() * f.Problem.Value(c.x)
+		}
+		i, r.known = len(r.known), append(r.known, c)
+	}
+	if r.known[i].x == nil {
+		return nil, fmt.Errorf("%w: the network came to rest with no feasible point near", flow.ErrInfeasible)
+	}
+	return r.known[i], nil
+}
+
+func (s *search) objective(c *candidate) *float64 {
+	if c == nil {
+		return nil
+	}
+	return new(s.flow.Problem.Value(c.x))
+}
+
+func (s *search) exhausted() bool {
+	return s.runners[0].retired && s.runners[1].retired || s.best == nil && len(s.rounds) >= barrenRounds
+}
+
+// failure picks the more telling of the two networks' errors.
+func (s *search) failure() error {
+	for _, kind := range []error{flow.ErrUnbounded, flow.ErrInfeasible, flow.ErrOverload} {
+		for _, r := range s.runners {
+			if errors.Is(r.failure, kind) {
+				return r.failure
+			}
+		}
+	}
+	return s.runners[0].failure
+}
+
+func (s *search) result(backend string) *Result {
+	f, p := s.flow, s.flow.Problem
+	r := &Result{
+		Version: FormatVersion, Status: Solved, Backend: backend, Problem: p.Name,
+		Point:       pointAt(p, s.best.x),
+		Z:           shares(p, s.best.x),
+		Uncorrected: pointAt(p, f.Part(flow.X, s.best.reading)),
+		Network:     s.best.network + 1,
+		Iterations:  len(s.rounds), CircuitTime: s.seconds, Rounds: s.rounds,
+	}
+	for i := range p.Size() {
+		r.Variables = append(r.Variables, p.VariableName(i))
+	}
+	for _, reading := range s.best.readings {
+		at := pointAt(p, f.Part(flow.X, reading))
+		r.Trims = append(r.Trims, Trim{at.Objective, at.Probability, distance(at.X, r.X)})
+	}
+	for i, runner := range s.runners {
+		if runner.retired {
+			r.Warnings = append(r.Warnings, fmt.Sprintf("RNN%d was given up: %v", i+1, runner.failure))
+		}
+	}
+	// A shortfall of a thousandth of the risk is rounding in the last bit of a reading.
+	if raw := r.Uncorrected.Probability; raw < p.Confidence-1e-3*(1-p.Confidence) {
+		r.Warnings = append(r.Warnings, fmt.Sprintf(
+			"the raw reading breaks the chance constraint (worst-case probability %.6g, below %.6g); the answer is its correction", raw, p.Confidence))
+	}
+	return r
+}
