@@ -39,6 +39,8 @@ func commands() []*cli.Command {
 		// Hardware studies.
 
 		// Problems and the paper.
+		exampleCommand(),
+		generateCommand(),
 	}
 }
 

@@ -31,7 +31,7 @@ func Read(path string) (*Node, error) {
 // Parse parses decoded text, which errors call name.
 func Parse(name, text string) (*Node, error) {
 	source := &source{name: name}
-	if strings.HasPrefix(strings.TrimSpace(text), "{") {
+	if strings.IndexAny(strings.TrimSpace(text), "{/") == 0 {
 		if data := []byte(text); json.Valid(data) {
 			return parseJSON(source, text)
 		} else if strings.EqualFold(filepath.Ext(name), ".json") {
@@ -70,5 +70,6 @@ func (s *source) tooManyValues(at position) error {
 }
 
 func (s *source) tooManyNodes() error {
-	return fmt.Errorf("%s: more entries than the limit of %d; lists of plain numbers written as [1, 2, ...] do not count", s.name, MaxNodes)
+	return fmt.Errorf("%s: more entries than the limit of %d, or of %d in long lists of numbers written as [1, 2, ...]",
+		s.name, MaxNodes, MaxValues)
 }

@@ -70,6 +70,10 @@ func parseTree(s *source, text string) (*yaml.Node, error) {
 	if entryMarks(text) > MaxNodes {
 		return nil, s.tooManyNodes()
 	}
+	const maxDirectives = 100 // the parser takes quadratic time over them
+	if strings.Count(text, "%TAG") > maxDirectives {
+		return nil, fmt.Errorf("%s: more %%TAG directives than the limit of %d", s.name, maxDirectives)
+	}
 	decoder := yaml.NewDecoder(strings.NewReader(text))
 	var root *yaml.Node
 	for {
@@ -95,9 +99,9 @@ func entryMarks(text string) int {
 	marks := 0
 	for i := range len(text) {
 		switch text[i] {
-		case ',', '[', '{', '#':
+		case '#':
 			marks++
-		case ':', '?':
+		case ',', '[', '{', ':', '?': // a key and a value, or a node and the tokens held back with it
 			marks += 2
 		case '-':
 			if i+1 == len(text) || text[i+1] <= ' ' || text[i+1] >= 0x80 {
@@ -125,6 +129,10 @@ func yamlSyntaxError(s *source, text string, err error) error {
 		return s.tooDeep(at)
 	case bareRelation.MatchString(line):
 		message = `>= must be in quotes: ">="`
+	case strings.HasPrefix(line, "```"):
+		message = "remove the code fence ``` above and below the text"
+	case strings.Contains(line+lineOf(text, failure.Mark.Line-1), "\u00a0"):
+		message += "; replace the no-break spaces here by ordinary ones"
 	case strings.HasPrefix(strings.TrimLeft(line, " "), "\t"):
 		message = "the line is indented with a tab; use spaces"
 	}

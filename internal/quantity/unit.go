@@ -48,7 +48,7 @@ var numberAndSuffix = regexp.MustCompile(`^([-+−]?[\d.,_]+(?:[eE][-+−]?\d+)?
 // It refuses 3M, which is mega in SI and milli in SPICE.
 func Parse(text string, unit Unit) (float64, error) {
 	parts := numberAndSuffix.FindStringSubmatch(strings.TrimSpace(text))
-	if parts == nil || unit == None && parts[2] == "%" {
+	if parts == nil || nonFinite.MatchString(text) || unit == None && parts[2] == "%" {
 		return Number(text)
 	}
 	digits, suffix := parts[1], parts[2]

@@ -16,7 +16,7 @@ func checkCovariance(c [][]float64, n int) *fault {
 	case len(c) != n:
 		return faultf("covariance", "covariance has %s, but the problem has %s", count(len(c), "row", "rows"), count(n, "variable", "variables"))
 	case n > maxCovariance:
-		return faultf("covariance", "a full covariance of %d variables is past the limit of %d", n, maxCovariance)
+		return wideCovariance(n)
 	}
 	deviations := make([]float64, n)
 	for i, line := range c {
@@ -47,6 +47,10 @@ func checkCovariance(c [][]float64, n int) *fault {
 		}
 	}
 	return checkDefinite(correlation)
+}
+
+func wideCovariance(n int) *fault {
+	return faultf("covariance", "a full covariance of %d variables is past the limit of %d", n, maxCovariance)
 }
 
 func checkDefinite(correlation *mat.SymDense) *fault {

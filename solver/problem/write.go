@@ -16,7 +16,7 @@ import (
 // Moments that came from samples are written as estimated.
 func (p *Problem) WriteYAML(w io.Writer) error {
 	out := bufio.NewWriter(w)
-	s := syntax{text: yamlText}
+	s := syntax{text: yamlText, ambiguity: p.Ambiguity}
 	for _, f := range s.heading(p) {
 		fmt.Fprintf(out, "%s: %s\n", f.key, f.value)
 	}
@@ -42,7 +42,7 @@ func (p *Problem) WriteYAML(w io.Writer) error {
 // WriteJSON is WriteYAML for JSON.
 func (p *Problem) WriteJSON(w io.Writer) error {
 	out := bufio.NewWriter(w)
-	s := syntax{text: jsonText}
+	s := syntax{text: jsonText, ambiguity: p.Ambiguity}
 	object := func(fields []field) string {
 		members := make([]string, len(fields))
 		for i, f := range fields {
@@ -74,7 +74,10 @@ type field struct {
 }
 
 // syntax lists a problem's fields; only text is written differently in YAML and JSON.
-type syntax struct{ text func(string) string }
+type syntax struct {
+	text      func(string) string
+	ambiguity Ambiguity
+}
 
 func (s syntax) heading(p *Problem) []field {
 	fields := []field{{key: "name", value: s.text(p.Name)}, {key: "sense", value: s.text(string(p.Sense))}}
@@ -97,7 +100,7 @@ func (s syntax) row(r *Row) []field {
 	}
 	fields = append(fields, field{key: "bound", value: number(r.Bound)})
 	fields = withNumber(withNumber(fields, "bound_variance", r.BoundVariance), "gamma1", r.Gamma1)
-	if r.CovarianceScale() != 1 {
+	if s.ambiguity == D2 {
 		fields = withNumber(fields, "gamma2", r.Gamma2)
 	}
 	return fields
