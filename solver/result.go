@@ -1,6 +1,7 @@
 package solver
 
 import (
+	"cmp"
 	"errors"
 	"math"
 
@@ -41,6 +42,18 @@ func StatusOf(err error) Status {
 		return Overloaded
 	}
 	return Failed
+}
+
+// Verdict picks the more telling of the two networks' errors.
+func Verdict(first, second error) error {
+	for _, kind := range []error{flow.ErrUnbounded, flow.ErrInfeasible, flow.ErrOverload} {
+		for _, err := range []error{first, second} {
+			if errors.Is(err, kind) {
+				return err
+			}
+		}
+	}
+	return cmp.Or(first, second)
 }
 
 // Point is an x with its figures, in the problem's own units and sense.

@@ -3,7 +3,6 @@ package solver
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -102,7 +101,7 @@ func Solve(ctx context.Context, f *flow.Flow, networks [2]Network, settings Sett
 		}
 	}
 	if s.best == nil {
-		return nil, s.failure()
+		return nil, Verdict(s.runners[0].failure, s.runners[1].failure)
 	}
 	return s.result(settings.Backend), nil
 }
@@ -209,18 +208,6 @@ func (s *search) objective(c *candidate) *float64 {
 
 func (s *search) exhausted() bool {
 	return s.runners[0].retired && s.runners[1].retired || s.best == nil && len(s.rounds) >= barrenRounds
-}
-
-// failure picks the more telling of the two networks' errors.
-func (s *search) failure() error {
-	for _, kind := range []error{flow.ErrUnbounded, flow.ErrInfeasible, flow.ErrOverload} {
-		for _, r := range s.runners {
-			if errors.Is(r.failure, kind) {
-				return r.failure
-			}
-		}
-	}
-	return s.runners[0].failure
 }
 
 func (s *search) result(backend string) *Result {

@@ -31,9 +31,10 @@ const (
 // present ones do not suit, and it ends a run that leads nowhere. It never
 // moves x: the network does that.
 type Watch struct {
-	flow       *Flow
-	negligible float64
-	limit      float64
+	first, flow *Flow
+	frozen      bool
+	negligible  float64
+	limit       float64
 
 	refits, dampings int
 	check            float64     // time of the next check
@@ -46,7 +47,7 @@ type Watch struct {
 // Watch begins to follow a run of f. No floor of z goes below negligible/K, and
 // no run of one flow lasts longer than about limit slow time constants.
 func (f *Flow) Watch(negligible, limit float64) *Watch {
-	w := &Watch{negligible: negligible, limit: limit}
+	w := &Watch{first: f, frozen: f.scaling.printed, negligible: negligible, limit: limit}
 	w.begin(f)
 	return w
 }
@@ -54,9 +55,27 @@ func (f *Flow) Watch(negligible, limit float64) *Watch {
 // Flow returns the flow that should now be running.
 func (w *Watch) Flow() *Flow { return w.flow }
 
+// Base returns the flow to start other runs with: the one that the watch began
+// with, in the units of x and of the objective that the run has shown to suit.
+// It leaves out what was learnt of z, which differs between equilibria.
+func (w *Watch) Base() *Flow {
+	s, first := w.flow.scaling.clone(), w.first.scaling
+	if slices.Equal(s.x, first.x) && s.damping == first.damping {
+		return w.first
+	}
+	s.shares = first.shares
+	return w.flow.rescaled(s)
+}
+
+// Freeze stops the watch from asking for another flow.
+func (w *Watch) Freeze() { w.frozen = true }
+
 func (w *Watch) begin(f *Flow) {
 	w.flow, w.check, w.checked, w.last, w.swing = f, firstCheck, nil, nil, math.Inf(1)
 }
+
+// Restart tells the watch that its flow has been released anew.
+func (w *Watch) Restart() { w.begin(w.flow) }
 
 // Observe takes the reading y, made t slow time constants after the present
 // flow was released, and whether the network rests there. If it returns a
@@ -80,7 +99,7 @@ func (w *Watch) Observe(t float64, y State, resting bool) (restart State, err er
 	ringing := w.ringing() && w.check >= ringingCheck
 	w.checked, w.check, w.last = append(w.checked, scaled), 2*w.check, nil
 	switch {
-	case ringing && (w.dampings == maxDampings || f.scaling.printed):
+	case ringing && (w.dampings == maxDampings || w.frozen):
 		return nil, fmt.Errorf("%w: it oscillates", ErrNoRest)
 	case ringing:
 		w.dampings++
@@ -96,7 +115,7 @@ func (w *Watch) Observe(t float64, y State, resting bool) (restart State, err er
 // looks for a state that has outgrown its units.
 func (w *Watch) refit(y State, thorough bool) (*Flow, State) {
 	f := w.flow
-	if f.scaling.printed {
+	if w.frozen {
 		return nil, nil
 	}
 	if next := f.grown(y); next != nil && w.refits < 4*maxRefits {

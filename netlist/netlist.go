@@ -1,0 +1,132 @@
+package netlist
+
+// Ground is the name of the reference node.
+const Ground = "0"
+
+// Netlist is a deck.
+type Netlist struct {
+	Title string
+	Notes []string // comment lines below the title
+	Body
+	Globals   []string
+	Options   []Option
+	Save      []string // such as "v(out)"; empty saves everything
+	Op        bool     // whether there is an .op card
+	Transient *Transient
+}
+
+// Body is the top level of a deck, or the inside of a subcircuit.
+type Body struct {
+	Params      []Param
+	Funcs       []Func
+	Models      []Model
+	Subcircuits []Subcircuit
+	Elements    []Element
+	Initial     []Initial
+}
+
+// Subcircuit is a .subckt definition.
+type Subcircuit struct {
+	Comments []string
+	Name     string
+	Ports    []string
+	Defaults []Param // parameters that an instance may set
+	Body
+}
+
+// Kind is the first letter of an element's name, in upper case.
+type Kind byte
+
+// The kinds of element.
+const (
+	Resistor      Kind = 'R'
+	Capacitor     Kind = 'C'
+	Inductor      Kind = 'L'
+	VoltageSource Kind = 'V'
+	CurrentSource Kind = 'I'
+	VCVS          Kind = 'E'
+	CCCS          Kind = 'F'
+	VCCS          Kind = 'G'
+	CCVS          Kind = 'H'
+	Behavioral    Kind = 'B'
+	Diode         Kind = 'D'
+	Switch        Kind = 'S'
+	Instance      Kind = 'X'
+)
+
+// Element is one element card.
+type Element struct {
+	Comments []string // lines above the card; an empty one is a blank line
+	Name     string   // starts with the letter of its Kind
+	Nodes    []string
+	// Value is the resistance, capacitance, inductance, gain or DC value, or a
+	// behavioural source's formula. A source with a Wave may have none.
+	Value *Expr
+	// Ref names the model of a D or S, the subcircuit of an X, or the voltage
+	// source whose current controls an F or H.
+	Ref     string
+	Current bool    // a behavioural source sets a current, not a voltage
+	Params  []Param // such as ic, or an X's parameters
+	Wave    *Wave
+}
+
+// Kind returns what the element is.
+func (e *Element) Kind() Kind {
+	if e.Name == "" {
+		return 0
+	}
+	return Kind(e.Name[0] &^ ('a' - 'A'))
+}
+
+// Shape names an independent source's function of time.
+type Shape string
+
+// The shapes, whose arguments are ngspice's.
+const (
+	Pulse       Shape = "pulse"
+	Piecewise   Shape = "pwl"
+	Sine        Shape = "sin"
+	Exponential Shape = "exp"
+)
+
+// Wave is an independent source's function of time.
+type Wave struct {
+	Shape Shape
+	Args  []*Expr
+}
+
+// Param is a named value.
+type Param struct {
+	Name  string
+	Value *Expr
+}
+
+// Func is a .func definition.
+type Func struct {
+	Name string
+	Args []string
+	Body *Expr
+}
+
+// Model is a .model card.
+type Model struct {
+	Name   string
+	Type   string // "d" or "sw"
+	Params []Param
+}
+
+// Initial is one entry of an .ic card.
+type Initial struct {
+	Node  string
+	Volts *Expr
+}
+
+// Option is one entry of an .options card. A flag has no value.
+type Option struct{ Name, Value string }
+
+// Transient is a .tran card. Its times are in seconds.
+type Transient struct {
+	Step, Stop, Start float64
+	MaxStep           float64 // 0 if not given
+	UseInitial        bool    // uic
+}
