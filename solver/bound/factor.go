@@ -1,0 +1,85 @@
+package bound
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/duplex/duplex/solver/problem"
+)
+
+// margin says by how many standard deviations a row's mean must keep inside its
+// bound for a given risk of breaking it. It is convex and decreasing.
+type margin interface {
+	deviations(risk float64) float64
+	risk(deviations float64) float64
+}
+
+// worstCase is the one-sided Chebyshev bound over the ambiguity set.
+type worstCase struct{ root1, root2 float64 }
+
+func worstCaseOf(r *problem.Row, _ int) margin {
+	return worstCase{math.Sqrt(r.Gamma1), math.Sqrt(r.CovarianceScale())}
+}
+
+func (w worstCase) deviations(risk float64) float64 {
+	return w.root1 + w.root2*math.Sqrt((1-risk)/risk)
+}
+
+func (w worstCase) risk(deviations float64) float64 {
+	t := max(deviations-w.root1, 0) / w.root2
+	return 1 / (1 + t*t)
+}
+
+type normal struct{}
+
+func normalOf(*problem.Row, int) margin { return normal{} }
+
+func (normal) deviations(risk float64) float64 { return -distuv.UnitNormal.Quantile(risk) }
+func (normal) risk(deviations float64) float64 { return distuv.UnitNormal.CDF(-deviations) }
+
+// ball is the uniform law on an ellipsoid. In d dimensions and with unit
+// covariance its radius is √(d+2), and its shadow on any line is a beta law.
+type ball struct {
+	radius float64
+	shadow distuv.Beta
+}
+
+func ballOf(_ *problem.Row, rank int) margin {
+	d := float64(rank)
+	return ball{math.Sqrt(d + 2), distuv.Beta{Alpha: (d + 1) / 2, Beta: (d + 1) / 2}}
+}
+
+func (b ball) deviations(risk float64) float64 { return b.radius * (1 - 2*b.shadow.Quantile(risk)) }
+func (b ball) risk(deviations float64) float64 { return b.shadow.CDF((1 - deviations/b.radius) / 2) }
+
+// line is p + q·z.
+type line struct{ p, q float64 }
+
+// factor returns the standard deviations that row r needs when its share of the risk is z.
+func (m *model) factor(r *row, z float64) float64 {
+	return r.margin.deviations(-math.Expm1(-m.exponent * z))
+}
+
+// tangents returns the tangents of a row's worst-case factor at some shares.
+func (m *model) tangents(r *row, shares []float64) []line {
+	w := r.margin.(worstCase)
+	var lines []line
+	for _, z := range shares {
+		phi := 1 / math.Sqrt(math.Expm1(m.exponent*z))
+		slope := -w.root2 * m.exponent / 2 * phi * (1 + phi*phi)
+		lines = append(lines, line{m.factor(r, z) - slope*z, slope})
+	}
+	return lines
+}
+
+// chords returns the chords of a row's factor between neighbouring shares.
+func (m *model) chords(r *row, shares []float64) []line {
+	var lines []line
+	for l, z := range shares[1:] {
+		at := m.factor(r, z)
+		slope := (at - m.factor(r, shares[l])) / (z - shares[l])
+		lines = append(lines, line{at - slope*z, slope})
+	}
+	return lines
+}
