@@ -1,0 +1,110 @@
+package flow
+
+import (
+	"context"
+	"math"
+	"math/rand/v2"
+	"testing"
+
+	"gonum.org/v1/gonum/diff/fd"
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/duplex/duplex/internal/reference"
+	"github.com/duplex/duplex/solver/problem"
+)
+
+func newFlow(t *testing.T, p *problem.Problem, c Conditioning) *Flow {
+	t.Helper()
+	f, err := New(p, c)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return f
+}
+
+// anywhere returns a scaled state at which some projections are on and some off.
+func anywhere(f *Flow, r *rand.Rand) []float64 {
+	y := f.Scale(f.Starts(r)[0])
+	for i := range y {
+		if g, _ := f.Locate(i); g == Z {
+			y[i] *= 0.05 + r.Float64()
+		} else {
+			y[i] += 0.5 * r.NormFloat64()
+		}
+	}
+	return y
+}
+
+func TestJacobianMatchesFiniteDifferences(t *testing.T) {
+	for seed := range uint64(60) {
+		p, _ := reference.Random(seed)
+		f := newFlow(t, p, Auto)
+		y, n := anywhere(f, rand.New(rand.NewPCG(seed, 2))), f.Len()
+		got, want := mat.NewDense(n, n, nil), mat.NewDense(n, n, nil)
+		f.jacobian(y, f.newLocal(), func(i, j int, v float64) { got.Set(i, j, got.At(i, j)+v) })
+		fd.Jacobian(want, func(dy, y []float64) { copy(dy, f.Rates(y)) }, y, &fd.JacobianSettings{Formula: fd.Central, Step: 1e-7})
+		if !mat.EqualApprox(got, want, 1e-5*mat.Norm(want, math.Inf(1))) {
+			t.Errorf("seed %d: the Jacobian is\n%.4g\nand finite differences give\n%.4g", seed, mat.Formatted(got), mat.Formatted(want))
+		}
+	}
+}
+
+// Without conditioning the right-hand sides are (20)-(24), here written out for
+// one variable and one row.
+func TestUnconditionedRatesAreThePrintedEquations(t *testing.T) {
+	const profit, mean, sigma, bound, confidence = 3.0, 2.0, 1.5, 10.0, 0.9
+	f := newFlow(t, &problem.Problem{
+		Sense: problem.Maximize, Confidence: confidence,
+		Objective:   problem.Objective{Moments: problem.Moments{Mean: []float64{profit}}},
+		Constraints: []problem.Row{{Moments: problem.Moments{Mean: []float64{mean}, Variance: []float64{sigma * sigma}}, Bound: bound}},
+	}, None)
+	x, z, beta, lambda, gamma := 1.7, 0.8, 0.4, 2.0, [3]float64{0.5, 0.1, 0.3}
+	phi := func(z float64) float64 { return math.Sqrt(math.Pow(confidence, z) / (1 - math.Pow(confidence, z))) }
+	plus := func(v float64) float64 { return max(v, 0) }
+	p := plus(beta + mean*x + phi(z)*sigma*x - bound)
+	h := [3]float64{plus(gamma[0] + z - 1), plus(gamma[1] + 1 - z), plus(gamma[2] - z)}
+	want := []float64{
+		profit - p*(mean+phi(z)*sigma) + plus(lambda-x),
+		-p*fd.Derivative(phi, z, &fd.Settings{Formula: fd.Central})*sigma*x - h[0] + h[1] + h[2],
+		p - beta, plus(lambda-x) - lambda, h[0] - gamma[0], h[1] - gamma[1], h[2] - gamma[2],
+	}
+	if got := f.Rates(f.Scale(State{x, z, beta, lambda, gamma[0], gamma[1], gamma[2]})); !floats.EqualApprox(got, want, 1e-7) {
+		t.Errorf("rates = %v, want %v", got, want)
+	}
+}
+
+func TestConditioningKeepsTheEquilibrium(t *testing.T) {
+	p, optimum := reference.Load(t, "profit-3x2")
+	for _, c := range []Conditioning{Auto, None} {
+		f := newFlow(t, p, c)
+		for i, kappa := range DefaultKappa().Pair() {
+			y, err := NewNetwork(f, kappa).Settle(context.Background(), f.Starts(rand.New(rand.NewPCG(1, 0)))[i])
+			if err != nil {
+				t.Fatal(err)
+			}
+			if e := optimum.Error(f.Part(X, y)); e > 1e-5 {
+				t.Errorf("%s, RNN%d: x is off by %.1e", c, i+1, e)
+			}
+		}
+	}
+}
+
+// While every projection is off, x climbs at the rate c/κ1 and β decays with κ2.
+func TestTrajectoryOfASlackProblem(t *testing.T) {
+	f := newFlow(t, &problem.Problem{
+		Sense: problem.Maximize, Confidence: 0.9,
+		Objective:   problem.Objective{Moments: problem.Moments{Mean: []float64{2}}},
+		Constraints: []problem.Row{{Moments: problem.Moments{Mean: []float64{1}}, Bound: 100}},
+	}, None)
+	kappa, times := DefaultKappa(), []float64{0, 1e-4, 3e-4, 2e-3}
+	states, err := f.Trajectory(context.Background(), kappa, State{1, 5, 0}, times)
+	if err != nil {
+		t.Fatal(err)
+	}
+	for i, time := range times {
+		if want := []float64{1 + 2*time/kappa.X, 5 * math.Exp(-time/kappa.Rest), 0}; !floats.EqualApprox(states[i], want, 1e-5) {
+			t.Errorf("at %g s the state is %v, want %v", time, states[i], want)
+		}
+	}
+}
