@@ -8,7 +8,6 @@ import (
 	"math"
 	"os"
 	"path/filepath"
-	"runtime"
 	"slices"
 	"testing"
 
@@ -35,8 +34,13 @@ func (o Optimum) Error(x []float64) float64 {
 
 // Path returns the file of the named problem.
 func Path(name string) string {
-	_, here, _, _ := runtime.Caller(0)
-	return filepath.Join(filepath.Dir(here), "..", "..", "testdata", "problems", name+".json")
+	root, _ := os.Getwd() // a test runs in its package's folder
+	for ; root != filepath.Dir(root); root = filepath.Dir(root) {
+		if _, err := os.Stat(filepath.Join(root, "go.mod")); err == nil {
+			break
+		}
+	}
+	return filepath.Join(root, "testdata", "problems", name+".json")
 }
 
 func optima(t testing.TB) map[string]Optimum {
