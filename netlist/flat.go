@@ -4,9 +4,10 @@ package netlist
 // Its names are in lower case, and spelt as in ngspice's rawfiles: node
 // "x1.mid", device "v.x1.vs".
 type Flat struct {
-	Nodes   []string // Nodes[0] is Ground
-	Devices []Device
-	Initial map[int]float64 // .ic volts, by node
+	Nodes    []string // Nodes[0] is Ground
+	Devices  []Device
+	Initial  map[int]float64 // .ic volts, by node
+	Warnings []string
 }
 
 // Device is an element that is not a subcircuit instance.
@@ -29,6 +30,8 @@ type Device struct {
 	Current   bool
 	Inputs    []Probe
 	Constants []float64
+
+	Place Place // of the card
 }
 
 // Probe is a voltage or current that a formula reads.
@@ -41,4 +44,5 @@ type Probe struct {
 type FlatModel struct {
 	Name, Type string
 	Params     map[string]float64
+	Place      Place
 }

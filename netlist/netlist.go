@@ -13,6 +13,7 @@ type Netlist struct {
 	Save      []string // such as "v(out)"; empty saves everything
 	Op        bool     // whether there is an .op card
 	Transient *Transient
+	Files     []string // that were read: the deck and what it includes
 }
 
 // Body is the top level of a deck, or the inside of a subcircuit.
@@ -23,6 +24,7 @@ type Body struct {
 	Subcircuits []Subcircuit
 	Elements    []Element
 	Initial     []Initial
+	Guesses     []Initial // .nodeset, which only ngspice takes
 }
 
 // Subcircuit is a .subckt definition.
@@ -32,6 +34,7 @@ type Subcircuit struct {
 	Ports    []string
 	Defaults []Param // parameters that an instance may set
 	Body
+	Place Place
 }
 
 // Kind is the first letter of an element's name, in upper case.
@@ -60,14 +63,19 @@ type Element struct {
 	Name     string   // starts with the letter of its Kind
 	Nodes    []string
 	// Value is the resistance, capacitance, inductance, gain or DC value, or a
-	// behavioural source's formula. A source with a Wave may have none.
+	// behavioural source's formula. A source with a Wave may have none. An E or G
+	// with two nodes has a formula too, and a resistance may be one.
 	Value *Expr
 	// Ref names the model of a D or S, the subcircuit of an X, or the voltage
 	// source whose current controls an F or H.
 	Ref     string
 	Current bool    // a behavioural source sets a current, not a voltage
-	Params  []Param // such as ic, or an X's parameters
+	Params  []Param // such as ic, or an X's parameters; the flags on and off are 1
 	Wave    *Wave
+	// Opaque is all that follows the name on a card that only ngspice simulates,
+	// such as a transistor's. Nodes and the fields after it are then empty.
+	Opaque string
+	Place  Place
 }
 
 // Kind returns what the element is.
@@ -99,6 +107,7 @@ type Wave struct {
 type Param struct {
 	Name  string
 	Value *Expr
+	Place Place
 }
 
 // Func is a .func definition.
@@ -111,14 +120,17 @@ type Func struct {
 // Model is a .model card.
 type Model struct {
 	Name   string
-	Type   string // "d" or "sw"
-	Params []Param
+	Type   string  // in lower case
+	Params []Param // of the types "d" and "sw"
+	Opaque string  // the parameters of a type that only ngspice simulates
+	Place  Place
 }
 
 // Initial is one entry of an .ic card.
 type Initial struct {
 	Node  string
 	Volts *Expr
+	Place Place
 }
 
 // Option is one entry of an .options card. A flag has no value.
