@@ -3,6 +3,8 @@ package sparse
 import (
 	"fmt"
 	"math"
+
+	"github.com/duplex/duplex/sim/internal/vec"
 )
 
 // maxGrowth is how far an entry may outgrow its row's pivot before the pivots
@@ -22,24 +24,25 @@ func (e *SingularError) Error() string {
 // workspace, so it is not safe for concurrent use.
 type LU struct {
 	pattern *Pattern
-	order   *elimination
-	// Row k of the factors is cols[start[k]:start[k+1]], with the reciprocal of
-	// the pivot at diag[k]. U has a unit diagonal.
-	start, diag, cols []int32
-	vals              []float64
-	target            []int32 // the permuted column of each entry of the pattern
-	work              []float64
+	// store holds every number of the head and the tail. It is nil until pivots
+	// have been chosen.
+	store  []float64
+	target []int32 // the place in store of each entry of the pattern
+	head   head
+	tail   tail
+	// A solve keeps each unknown at its pivot's row. These are the pivots whose
+	// column is another.
+	strayRows, strayCols []int32
+	strays               []float64
 }
 
 // NewLU returns an LU for matrices with pattern p. Call Factor before solving.
-func NewLU(p *Pattern) *LU {
-	return &LU{pattern: p, work: make([]float64, p.Size())}
-}
+func NewLU(p *Pattern) *LU { return &LU{pattern: p} }
 
 // Factor factors the matrix with the given values, which it does not keep.
 // The error, if any, is a *[SingularError].
 func (f *LU) Factor(values []float64) error {
-	if f.order != nil && f.refactor(values) {
+	if f.store != nil && f.refactor(values) {
 		return nil
 	}
 	order, err := analyse(f.pattern, values)
@@ -51,97 +54,49 @@ func (f *LU) Factor(values []float64) error {
 	return nil
 }
 
-func (f *LU) layOut(e *elimination) {
-	n := len(e.row)
-	rowAt, colAt := make([]int32, n), make([]int32, n)
-	for k := range n {
-		rowAt[e.row[k]], colAt[e.col[k]] = int32(k), int32(k)
-	}
-	lower := make([][]int32, n)
-	for k := range n {
-		for _, r := range e.lower[k] {
-			lower[rowAt[r]] = append(lower[rowAt[r]], int32(k))
-		}
-	}
-	f.order, f.start, f.diag, f.cols = e, make([]int32, n+1), make([]int32, n), nil
-	for k := range n {
-		f.cols = append(f.cols, lower[k]...)
-		f.diag[k] = int32(len(f.cols))
-		f.cols = append(f.cols, int32(k))
-		for _, c := range e.upper[k] {
-			f.cols = append(f.cols, colAt[c])
-		}
-		f.start[k+1] = int32(len(f.cols))
-	}
-	f.vals = make([]float64, len(f.cols))
-	f.target = make([]int32, f.pattern.Len())
-	for at, c := range f.pattern.col {
-		f.target[at] = colAt[c]
-	}
-}
-
+// refactor reports whether the pivots are still large enough.
 func (f *LU) refactor(values []float64) bool {
-	w, ok := f.work, true
-	clear(w)
-	for k, i := range f.order.row {
-		for at := f.pattern.start[i]; at < f.pattern.start[i+1]; at++ {
-			w[f.target[at]] = values[at]
-		}
-		for at := f.start[k]; at < f.diag[k]; at++ {
-			j := f.cols[at]
-			l := w[j]
-			f.vals[at], w[j] = l, 0
-			for u := f.diag[j] + 1; u < f.start[j+1]; u++ {
-				w[f.cols[u]] -= l * f.vals[u]
-			}
-		}
-		inverse := 1 / w[k]
-		f.vals[f.diag[k]], w[k] = inverse, 0
-		ok = ok && math.Abs(inverse) <= math.MaxFloat64
-		for at := f.diag[k] + 1; at < f.start[k+1]; at++ {
-			j := f.cols[at]
-			f.vals[at], w[j] = w[j]*inverse, 0
-			ok = ok && math.Abs(f.vals[at]) <= maxGrowth
-		}
+	store := f.store
+	clear(store)
+	for k, v := range values[:len(f.target)] {
+		store[f.target[k]] = v
 	}
-	return ok
+	f.head.factor(store)
+	f.tail.factor()
+	return max(vec.Largest(f.head.upper), vec.Largest(f.tail.upper.Values)) <= maxGrowth &&
+		max(vec.Largest(values), vec.Largest(f.head.pivots), vec.Largest(f.tail.pivots)) <= math.MaxFloat64
 }
 
 // Solve overwrites b with the solution of A·x = b.
 func (f *LU) Solve(b []float64) {
-	w := f.work
-	for k, i := range f.order.row {
-		sum := b[i]
-		for at := f.start[k]; at < f.diag[k]; at++ {
-			sum -= f.vals[at] * w[f.cols[at]]
-		}
-		w[k] = sum * f.vals[f.diag[k]]
-	}
-	for k := len(w) - 1; k >= 0; k-- {
-		sum := w[k]
-		for at := f.diag[k] + 1; at < f.start[k+1]; at++ {
-			sum -= f.vals[at] * w[f.cols[at]]
-		}
-		w[k], b[f.order.col[k]] = sum, sum
-	}
+	b, h := b[:f.pattern.Size()], &f.head
+	vec.Drain(b, b, h.forward, h.lower)
+	vec.Mul(b, b, h.scale)
+	f.tail.solve(b)
+	vec.Drain(b, b, h.backward, h.upper)
+	f.move(b, f.strayRows, f.strayCols)
 }
 
 // SolveTransposed overwrites b with the solution of Aᵀ·x = b.
 func (f *LU) SolveTransposed(b []float64) {
-	w := f.work
-	for k, j := range f.order.col {
-		w[k] = b[j]
+	b, h := b[:f.pattern.Size()], &f.head
+	f.move(b, f.strayCols, f.strayRows)
+	drainBackwards(b, h.backward, h.upper)
+	f.tail.solveTransposed(b)
+	vec.Mul(b, b, h.scale)
+	drainBackwards(b, h.forward, h.lower)
+}
+
+func (f *LU) move(b []float64, from, to []int32) {
+	vec.Gather(f.strays, b, from)
+	for k, i := range to {
+		b[i] = f.strays[k]
 	}
-	for k := range w {
-		for at := f.diag[k] + 1; at < f.start[k+1]; at++ {
-			w[f.cols[at]] -= f.vals[at] * w[k]
-		}
-	}
-	for k := len(w) - 1; k >= 0; k-- {
-		x := w[k] * f.vals[f.diag[k]]
-		b[f.order.row[k]] = x
-		for at := f.start[k]; at < f.diag[k]; at++ {
-			w[f.cols[at]] -= f.vals[at] * x
-		}
+}
+
+// drainBackwards is the transpose of [vec.Drain].
+func drainBackwards(x []float64, links []vec.Link, factors []float64) {
+	for k := len(links) - 1; k >= 0; k-- {
+		x[links[k].From] -= factors[k] * x[links[k].To]
 	}
 }

@@ -27,6 +27,7 @@ type active struct {
 	rows     [][]int32 // by column; may still list eliminated rows
 	colCount []int32
 	done     []bool
+	natural  []bool  // by row: its diagonal entry was not 0 to begin with
 	diagonal []int32 // by row: the column it would rather pivot on
 	owner    []int32 // the inverse of diagonal
 	place    []int32 // by column: 1 + its place in the pivot row, or 0
@@ -60,7 +61,7 @@ func newActive(p *Pattern, values []float64) *active {
 	n := p.Size()
 	a := &active{
 		cols: make([][]int32, n), vals: make([][]float64, n), rows: make([][]int32, n),
-		colCount: make([]int32, n), done: make([]bool, n),
+		colCount: make([]int32, n), done: make([]bool, n), natural: make([]bool, n),
 		diagonal: make([]int32, n), owner: make([]int32, n),
 		place: make([]int32, n), seen: make([]bool, n), queue: newBuckets(n),
 	}
@@ -77,7 +78,7 @@ func newActive(p *Pattern, values []float64) *active {
 		a.vals[i], vals = append(vals[:0:room], values[lo:hi]...), vals[room:]
 		room = a.colCount[i] + slack
 		a.rows[i], rows = rows[:0:room], rows[room:]
-		a.diagonal[i], a.owner[i] = int32(i), int32(i)
+		a.diagonal[i], a.owner[i], a.natural[i] = int32(i), int32(i), values[p.Index(i, i)] != 0
 	}
 	for i, row := range a.cols {
 		for _, j := range row {
@@ -108,7 +109,7 @@ func (a *active) choosePivot(i int32) int {
 	best := -1
 	for at, j := range a.cols[i] {
 		size := math.Abs(a.vals[i][at]) / largest
-		if j == a.diagonal[i] && size >= diagonalThreshold {
+		if j == a.diagonal[i] && (size >= offDiagonalThreshold || j == i && a.natural[i] && size >= diagonalThreshold) {
 			return at
 		}
 		if size >= offDiagonalThreshold && (best < 0 || a.colCount[j] < a.colCount[a.cols[i][best]]) {

@@ -75,6 +75,7 @@ func New(system System, n int) *Stepper {
 	for j := range s.past.diff {
 		s.past.diff[j] = make([]float64, n)
 	}
+	s.past.older = make([]float64, n)
 	return s
 }
 
@@ -110,6 +111,34 @@ func (s *Stepper) At(i int, t float64) float64 {
 // Interpolate sets y to the solution at a time t within the last step.
 func (s *Stepper) Interpolate(t float64, y []float64) { s.past.predict(t, s.degree, y, s.e) }
 
+// Sample sets values to the chosen unknowns at a time t within the last step.
+func (s *Stepper) Sample(t float64, unknowns []int32, values []float64) {
+	if 4*len(unknowns) < len(s.y) {
+		for k, i := range unknowns {
+			values[k] = s.At(int(i), t)
+		}
+		return
+	}
+	s.Interpolate(t, s.y)
+	for k, i := range unknowns {
+		values[k] = s.y[i]
+	}
+}
+
+// Bulge estimates, in the given norm, how far the solution strays from the straight
+// line across the last step.
+func (s *Stepper) Bulge(norm func([]float64) float64) float64 {
+	if s.degree < 2 {
+		return 0
+	}
+	h := s.Time() - s.Previous()
+	size := norm(s.past.diff[2])
+	if s.degree > 2 {
+		size += norm(s.past.diff[3]) * (s.Time() - s.past.times[2])
+	}
+	return size * h * h / 4
+}
+
 // Step takes one step, which ends at limit or before.
 func (s *Stepper) Step(limit float64) error {
 	for failures := 0; ; failures++ {
@@ -134,6 +163,21 @@ func (s *Stepper) Step(limit float64) error {
 		if failures > 0 && s.order > 1 {
 			s.order, s.atOrder = s.order-1, 0
 		}
+	}
+}
+
+// Blind says whether the last step was taken on trust.
+func (s *Stepper) Blind() bool { return s.trial.Blind }
+
+// Undo takes back the step just taken, so that a shorter one can replace it.
+// There is nothing to interpolate until then.
+func (s *Stepper) Undo() {
+	s.past.pop(s.degree)
+	s.step, s.order = s.trial.Step, s.degree
+	s.Steps--
+	s.Rejected++
+	if s.trial.Blind {
+		s.blind++
 	}
 }
 

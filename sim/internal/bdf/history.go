@@ -8,7 +8,8 @@ import "github.com/duplex/duplex/sim/internal/vec"
 type history struct {
 	times [MaxOrder + 3]float64 // newest first
 	diff  [MaxOrder + 3][]float64
-	known int // diff[:known] are valid
+	known int       // diff[:known] are valid
+	older []float64 // the solution at times[1]
 }
 
 // reset forgets everything but the value and the slope at t. No slope means 0.
@@ -59,7 +60,19 @@ func (h *history) push(t float64, degree int, y, predicted []float64) {
 	for j := degree; j > 0; j-- {
 		vec.AddScaled(h.diff[j], h.diff[j], t-h.times[j], h.diff[j+1])
 	}
+	h.diff[0], h.older = h.older, h.diff[0]
 	copy(h.diff[0], y)
 	copy(h.times[1:], h.times[:])
 	h.times[0] = t
+}
+
+// pop takes back the last push, which had the given degree.
+func (h *history) pop(degree int) {
+	t := h.times[0]
+	copy(h.times[:], h.times[1:])
+	h.diff[0], h.older = h.older, h.diff[0]
+	for j := 1; j <= degree; j++ {
+		vec.AddScaled(h.diff[j], h.diff[j], h.times[j]-t, h.diff[j+1])
+	}
+	h.known = degree + 1
 }

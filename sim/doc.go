@@ -1,0 +1,15 @@
+// Package sim simulates a netlist by modified nodal analysis, with the meaning
+// that ngspice gives it.
+//
+// [Compile] lays out a netlist's equations once. [Circuit.Run] then performs its
+// .op and .tran cards and streams the waveforms. [Circuit.Start] instead begins a
+// [Transient] that the caller advances, reads and disturbs.
+//
+// Transients use backward differentiation formulas of orders 1 to 5. The error of
+// each saved signal is judged against its own range. Steps may be much longer than
+// the .tran card's step; values within them come from the formula's polynomial.
+//
+// Results are deterministic on one machine. On amd64 with AVX2 the inner loops run
+// in assembly, so the last digits may differ from those elsewhere, or with the
+// build tag purego.
+package sim

@@ -1,0 +1,76 @@
+package sim
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"strconv"
+	"strings"
+
+	"github.com/duplex/duplex/netlist"
+)
+
+// ErrStepBudget reports that a transient has used up Settings.MaxSteps.
+var ErrStepBudget = errors.New("the simulation used up its budget of steps")
+
+// Settings tune a simulation. The zero value is useful.
+type Settings struct {
+	// RelTol is the accuracy sought in a transient, as a share of each signal's
+	// range. The default is the deck's reltol option, or else 1e-3.
+	RelTol float64
+	// MaxSteps bounds the steps of a transient, rejected ones included. 0 means
+	// no bound.
+	MaxSteps int
+}
+
+func (s Settings) check() error {
+	if !(s.RelTol >= 0 && s.RelTol < 1) {
+		return fmt.Errorf("the relative tolerance %g is not between 0 and 1", s.RelTol)
+	}
+	return nil
+}
+
+// Stats counts work.
+type Stats struct {
+	Unknowns       int // the size of the system of equations
+	Steps          int // accepted time steps
+	Rejected       int // time steps that were tried and given up
+	Iterations     int // of Newton's method
+	Factorisations int
+}
+
+// options are the entries of .options that have a meaning here. The others
+// concern only ngspice's own methods and printing.
+type options struct {
+	reltol, vntol, abstol float64
+	gmin, shunt           float64 // siemens: across each junction, and from each node to ground
+	celsius, nominal      float64 // of the circuit, and at which models were measured
+}
+
+const zeroCelsius = 273.15
+
+func readOptions(list []netlist.Option) (options, error) {
+	o := options{reltol: 1e-3, vntol: 1e-6, abstol: 1e-12, gmin: 1e-12, celsius: 27, nominal: 27}
+	rshunt, top := math.Inf(1), math.MaxFloat64
+	known := map[string]struct {
+		value        *float64
+		above, below float64
+	}{
+		"reltol": {&o.reltol, 0, 1}, "vntol": {&o.vntol, 0, top}, "abstol": {&o.abstol, 0, top},
+		"gmin": {&o.gmin, -math.SmallestNonzeroFloat64, top}, "rshunt": {&rshunt, 0, top},
+		"temp": {&o.celsius, -zeroCelsius, top}, "tnom": {&o.nominal, -zeroCelsius, top},
+	}
+	for _, option := range list {
+		k, ok := known[strings.ToLower(option.Name)]
+		if !ok {
+			continue
+		}
+		value, err := strconv.ParseFloat(option.Value, 64)
+		if err != nil || !(value > k.above && value < k.below) {
+			return o, fmt.Errorf(".options: %s cannot be %q", option.Name, option.Value)
+		}
+		*k.value = value
+	}
+	o.shunt = 1 / rshunt
+	return o, nil
+}
