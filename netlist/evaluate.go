@@ -15,6 +15,7 @@ type environment struct {
 	slots  []slot
 	budget *budget
 	models map[*Model]*FlatModel
+	active int // the slot whose expression is being evaluated
 }
 
 // slot is a parameter, which is evaluated when it is first needed.
@@ -31,9 +32,15 @@ func newEnvironment(c *scope, caller *environment, b *budget) *environment {
 // errVaries says that an expression reads the circuit or the time.
 var errVaries = errors.New("v(), i() and time are allowed only in the formula of a B, E, G or R")
 
+// errCircular says that a parameter needs one that is waiting for it.
+var errCircular = errors.New("is defined in terms of itself")
+
 // number returns the value of a parameter expression.
-func (env *environment) number(e *Expr) (float64, error) {
-	e, err := env.scope.inline(e, env.budget)
+func (env *environment) number(e *Expr) (float64, error) { return env.numberFrom(env.scope, e) }
+
+// numberFrom is number for an expression that calls the functions of c.
+func (env *environment) numberFrom(c *scope, e *Expr) (float64, error) {
+	e, err := c.inline(e, env.budget)
 	if err != nil {
 		return 0, err
 	}
@@ -53,18 +60,32 @@ func (env *environment) lookup(name string) (value float64, found bool, err erro
 			continue
 		}
 		if env.slots[i].busy {
-			// In r={2*r}, the second r is the caller's.
-			err = fmt.Errorf("the parameter %s is defined in terms of itself", short(name))
-			continue
+			err = fmt.Errorf("%s %w", short(name), errCircular)
+			if i != env.active {
+				return 0, true, err
+			}
+			continue // in r={2*r}, the second r is the caller's
 		}
-		value, err = env.param(i)
-		return value, true, err
+		// So is b in a={b}, if the subcircuit's b depends on a.
+		if value, err = env.param(i); !errors.Is(err, errCircular) {
+			return value, true, err
+		}
 	}
 	return 0, err != nil, err
 }
 
 // paramError names the parameter in which an error first arose.
 type paramError struct{ error }
+
+func (e paramError) Unwrap() error { return e.error }
+
+// settle evaluates the parameters in the order of their declaration, which decides
+// between those that depend on each other. An error counts only if the value is used.
+func (env *environment) settle() {
+	for i := range env.slots {
+		_, _ = env.param(i)
+	}
+}
 
 func (env *environment) param(i int) (value float64, err error) {
 	s, p := &env.slots[i], &env.scope.params[i]
@@ -74,14 +95,19 @@ func (env *environment) param(i int) (value float64, err error) {
 	if env.budget.chain == maxParamChain {
 		return 0, fmt.Errorf("more than %d parameters are each defined by the next", maxParamChain)
 	}
+	if err := env.budget.spend(1); err != nil {
+		return 0, err
+	}
 	env.budget.chain++
-	s.busy = true
+	waiting := env.active
+	s.busy, env.active = true, i
 	if s.given != nil {
-		value, err = env.caller.number(s.given)
+		value, err = env.numberFrom(env.caller.scope, s.given)
 	} else {
 		value, err = env.number(p.Value)
 	}
 	env.budget.chain--
+	env.active = waiting
 	s.value, s.known, s.busy = value, err == nil, false
 	if err != nil && !errors.As(err, new(paramError)) {
 		if s.given == nil && p.Place.Line > 0 {

@@ -1,10 +1,8 @@
 package netlist
 
 import (
-	"errors"
 	"fmt"
 	"math"
-	"strconv"
 	"strings"
 )
 
@@ -12,7 +10,7 @@ import (
 // reads the circuit, and an E or G with a formula, become Behavioral devices. The
 // error for a card that only ngspice simulates wraps ErrNeedsNgspice.
 func (n *Netlist) Flatten() (*Flat, error) {
-	f := flattener{deck: n, globals: map[string]int{Ground: 0, "gnd": 0}}
+	f := flattener{deck: n, checked: map[*Model]bool{}, globals: map[string]int{Ground: 0, "gnd": 0}}
 	top := newScope(&Subcircuit{Body: n.Body}, nil)
 	if err := f.prepare(top, 0); err != nil {
 		return nil, err
@@ -60,6 +58,7 @@ type flattener struct {
 	budget     budget
 	nameBytes  int
 
+	checked map[*Model]bool
 	globals map[string]int
 	// dotted says that some card names a node like "x1.mid", which may be inside an
 	// instance. Only then, or for links, are nodes looked up by their full names.
@@ -86,16 +85,33 @@ func take[T any](block *[]T, n int) []T {
 // instance is one use of a subcircuit, or the top level.
 type instance struct {
 	*environment
+	holder *instance
 	prefix string // such as "x1.x2."
+	local  bool   // it or a holder is of a subcircuit that is defined within another
 	nodes  []int  // of the circuit, by node of the template
 }
 
-// deviceName returns the full name of an element of the instance.
+// deviceName returns the full name of an element of the instance: "v.x1.x2.vs".
+// ngspice expands the subcircuits that are defined within another first, and puts
+// the element's letter in front each time: "v.x1.v.x2.vs".
 func (in *instance) deviceName(name string) string {
+	letter := name[:1]
+	var pass *scope // whose definitions are being expanded
+	for ; in.local; in = in.holder {
+		if pass == nil || in.scope.outer.depth < pass.depth {
+			pass = in.scope.outer
+		}
+		name = in.prefix[len(in.holder.prefix):] + name
+		if pass == in.holder.scope {
+			if name, pass = letter+"."+name, nil; in.holder.prefix == "" {
+				return name
+			}
+		}
+	}
 	if in.prefix == "" {
 		return name
 	}
-	return name[:1] + "." + in.prefix + name
+	return letter + "." + in.prefix + name
 }
 
 func (f *flattener) addNode(name string) int {
@@ -177,7 +193,10 @@ func (in *instance) child(k *card) *instance {
 			env.slots[i].given = p.Value
 		}
 	}
-	return &instance{environment: env, prefix: in.prefix + k.name + "."}
+	if k.child.crossed {
+		env.settle()
+	}
+	return &instance{environment: env, holder: in, prefix: in.prefix + k.name + ".", local: in.local || k.child.depth > 1}
 }
 
 func (f *flattener) initial(in *instance, entry Initial) error {
@@ -266,6 +285,14 @@ func (f *flattener) device(in *instance, k *card, nodes []int) (err error) {
 	if d.Params, err = in.numbers(k.Params); err != nil {
 		return err
 	}
+	if err := f.values(in, k, d); err != nil || d.Params == nil {
+		return err
+	}
+	return f.deck.applySettings(d)
+}
+
+// values evaluates what a card of its kind gives.
+func (f *flattener) values(in *instance, k *card, d *Device) (err error) {
 	switch {
 	case k.formula != nil:
 		return f.behavioral(in, k, d)
@@ -324,24 +351,9 @@ func (f *flattener) constant(in *instance, name string) (float64, error) {
 	case "hertz":
 		return 0, nil
 	case "temper":
-		return f.deck.celsius()
+		return f.deck.celsius("temp"), nil
 	}
 	return in.symbol(name)
-}
-
-// celsius returns the circuit's temperature.
-func (n *Netlist) celsius() (float64, error) {
-	text := "27"
-	for _, o := range n.Options {
-		if strings.EqualFold(o.Name, "temp") {
-			text = o.Value
-		}
-	}
-	value, err := strconv.ParseFloat(text, 64)
-	if err != nil {
-		return 0, errors.New("the option temp is not a number")
-	}
-	return value, nil
 }
 
 // numbers evaluates the parameters of a card.

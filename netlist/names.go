@@ -68,6 +68,8 @@ func wordSet(words string) map[string]bool {
 	return set
 }
 
+func (k Kind) passive() bool { return k == Resistor || k == Capacitor || k == Inductor }
+
 // terminals returns how many nodes an element has, or 0 if its kind doesn't say.
 func (k Kind) terminals() int {
 	switch k {

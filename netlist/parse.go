@@ -54,7 +54,6 @@ type parser struct {
 	// later holds the work that needs every .param.
 	later []func(*environment) error
 
-	library   bool     // commands are refused, not skipped
 	including []string // the files being read, outermost first
 	reads     int
 	bytes     int
@@ -229,6 +228,7 @@ func (p *parser) finish() error {
 	if len(p.deck.Elements) == 0 {
 		p.deck.Elements = nil
 	}
+	findModels(&p.deck.Body)
 	top := newScope(&Subcircuit{Body: Body{Params: p.deck.Params, Funcs: p.deck.Funcs}}, nil)
 	env := newEnvironment(top, nil, new(budget))
 	for _, work := range p.later {

@@ -151,6 +151,8 @@ func (p *parser) passive(e *Element) (err error) {
 		e.Value = value.Value
 	case notNumbers[strings.ToLower(strings.TrimLeft(p.nextWord(), "+-"))] || !inIdentifier(p.peek()):
 		_, err = p.value()
+	case checkIdentifier(strings.TrimSpace(p.rest())) == nil:
+		e.Value = p.symbol() // or a model: see findModels
 	default:
 		return errOpaque // a model
 	}
@@ -160,9 +162,41 @@ func (p *parser) passive(e *Element) (err error) {
 	return p.settings(e)
 }
 
+// symbol reads the bare name of a parameter.
+func (p *parser) symbol() *Expr { return p.terms.add(Expr{Op: Symbol, Name: p.identifier()}) }
+
+// atSymbol reports whether such a name comes next.
+func (p *parser) atSymbol() bool {
+	word := p.nextWord()
+	return checkIdentifier(word) == nil && !notNumbers[strings.ToLower(word)] && !p.atAssignment()
+}
+
+// findModels makes opaque each R, C or L whose only value names a model.
+func findModels(top *Body) {
+	models := map[string]bool{}
+	top.walk(func(b *Body) {
+		for _, m := range b.Models {
+			if passiveModels[m.Type] {
+				models[strings.ToLower(m.Name)] = true
+			}
+		}
+	})
+	if len(models) == 0 {
+		return
+	}
+	top.walk(func(b *Body) {
+		for i, e := range b.Elements {
+			if e.Kind().passive() && e.Value != nil && e.Value.Op == Symbol && e.Params == nil && models[strings.ToLower(e.Value.Name)] {
+				b.Elements[i] = Element{Comments: e.Comments, Name: e.Name, Opaque: strings.Join(e.Nodes, " ") + " " + e.Value.Name, Place: e.Place}
+			}
+		}
+	})
+}
+
 var (
-	notNumbers = wordSet("inf infinity nan")
-	units      = wordSet("t g meg k m u n p f h ohm ohms kohm megohm mf uf nf pf mh uh nh")
+	passiveModels = wordSet("r res c cap l ind")
+	notNumbers    = wordSet("inf infinity nan")
+	units         = wordSet("t g meg k m u n p f h ohm ohms kohm megohm mf uf nf pf mh uh nh")
 )
 
 func isUnit(word string) bool { return units[strings.ToLower(word)] }
@@ -188,13 +222,16 @@ func (p *parser) source(e *Element) (err error) {
 			}
 		case "pulse", "pwl", "sin", "sine", "exp":
 			e.Wave, err = p.wave(Shape(strings.Replace(word, "sine", "sin", 1)))
-		case "sffm", "am", "trnoise", "trrandom", "r", "td":
+		case "sffm", "am", "trnoise", "trrandom":
 			return errOpaque
-		case "m":
-			p.pos = start
-			return p.settings(e)
 		default:
-			p.pos = start
+			if p.pos = start; p.atAssignment() && (e.Value != nil || e.Wave != nil) {
+				return p.settings(e)
+			}
+			if e.Value == nil && e.Wave == nil && p.atSymbol() {
+				e.Value = p.symbol()
+				continue
+			}
 			return fmt.Errorf("%w; expected a number, {expression}, DC, PULSE, PWL, SIN or EXP", p.unexpected())
 		}
 	}
@@ -287,7 +324,9 @@ func (p *parser) currentControlled(e *Element) error {
 }
 
 func (p *parser) gain(e *Element) (err error) {
-	if e.Value, err = p.value(); err != nil {
+	if p.atSymbol() {
+		e.Value = p.symbol()
+	} else if e.Value, err = p.value(); err != nil {
 		return err
 	}
 	if p.atValue() {
@@ -317,11 +356,33 @@ func (p *parser) formula(e *Element) (err error) {
 	if p.terms.count > maxDeckTerms {
 		return errTooManyTerms
 	}
+	if e.Kind() == Behavioral {
+		p.checkBraces(p.text[start:p.pos], e.Value)
+	}
 	p.inFormula = false
 	if !p.atAssignment() {
 		return p.end()
 	}
 	return p.settings(e)
+}
+
+var noBraces = strings.NewReplacer("{", " ", "}", " ", "'", " ")
+
+// checkBraces warns if a B source's formula changes when ngspice drops its braces,
+// as it does unless they enclose the whole: 2*{a+b} becomes 2*a+b.
+func (p *parser) checkBraces(text string, e *Expr) {
+	text = strings.TrimSpace(text)
+	if !strings.ContainsAny(text, "{'") || text[0] == '{' && strings.LastIndexByte(text, '{') == 0 && strings.HasSuffix(text, "}") {
+		return
+	}
+	whole := scanner{text: text, terms: new(termPool)}
+	if _, err := whole.item(); err == nil && whole.done() {
+		return
+	}
+	bare := scanner{text: noBraces.Replace(text), terms: new(termPool), inFormula: true}
+	if other, err := bare.expression(); err == nil && other.String() != e.String() {
+		p.warn("the braces or quotes in %s group as brackets here, but ngspice itself would read %s; write brackets", quote(text), quote(other.String()))
+	}
 }
 
 // modelled reads the rest of a D or S.
@@ -351,6 +412,7 @@ func (p *parser) namesThenParams(e *Element) (err error) {
 		name := p.word()
 		if hasPrefixFold(name, "params:") {
 			p.pos = start + len("params:")
+			p.keyword("params:") // some vendors' files say it twice
 			break
 		}
 		if name == "" || p.peek() == '=' {

@@ -14,6 +14,7 @@ type scanner struct {
 	warnings *warnings // may be nil
 	terms    *termPool
 
+	library   bool // a vendor's file: its scale factors are meant, and commands are refused
 	inFormula bool // of a behavioural source, not of a parameter
 	depth     int  // within the present expression
 	firstTerm int  // terms.count where that began
@@ -148,7 +149,9 @@ func (s *scanner) literal(mils bool) (*Expr, error) {
 	}
 	s.pos += len(n.text)
 	if doubt := n.doubt(); doubt != "" {
-		s.warn("%s", doubt)
+		if !s.library {
+			s.warn("%s", doubt)
+		}
 		if mils && hasPrefixFold(n.unit, "mil") {
 			n.value *= mil / 1e-3
 		}

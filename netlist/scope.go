@@ -11,6 +11,7 @@ import (
 type scope struct {
 	*Subcircuit
 	outer       *scope
+	depth       int // 0 at the top level
 	subcircuits map[string]*scope
 	models      map[string]*Model
 	funcs       map[string]*Func
@@ -18,12 +19,16 @@ type scope struct {
 	params      []Param        // by slot
 
 	template *template // once it is used
+	crossed  bool      // some instance sets one of its parameters from another
 }
 
 func newScope(s *Subcircuit, outer *scope) *scope {
 	c := &scope{
 		Subcircuit: s, outer: outer,
 		subcircuits: map[string]*scope{}, models: map[string]*Model{}, funcs: map[string]*Func{}, slots: map[string]int{},
+	}
+	if outer != nil {
+		c.depth = outer.depth + 1
 	}
 	// As in ngspice, the first subcircuit or model of a name counts, and the last
 	// parameter or function.

@@ -130,7 +130,11 @@ func (f *flattener) resolve(c *scope, k *card, depth int) (err error) {
 		}
 		return fmt.Errorf("the Go engine does not simulate %s; %w", what, ErrNeedsNgspice)
 	case kind == Diode || kind == Switch:
-		return k.resolveModel(c)
+		if err := k.resolveModel(c); err != nil || f.checked[k.model] {
+			return err
+		}
+		f.checked[k.model] = true
+		return f.checkModel(k.model)
 	case k.Value == nil || k.Value.Op == Literal && !k.hasFormula():
 		return nil
 	}
@@ -167,6 +171,7 @@ func (f *flattener) resolveInstance(c *scope, k *card, depth int) error {
 		name := strings.ToLower(p.Name)
 		switch _, known := child.slots[name]; {
 		case known:
+			f.checkCapture(c, child, k, p)
 		case name != "m":
 			f.warnings.add(k.Place, "%s: the subcircuit %s has no parameter %s, so it is ignored, as in ngspice", short(k.Name), short(k.Ref), short(p.Name))
 		case !f.forNgspice:
@@ -177,6 +182,40 @@ func (f *flattener) resolveInstance(c *scope, k *card, depth int) error {
 		return nil
 	}
 	return f.prepare(child, depth+1)
+}
+
+// checkCapture warns if a parameter on an X card reads a name that both sides define.
+// ngspice then takes the subcircuit's, unless it is the very parameter being set.
+func (f *flattener) checkCapture(c, child *scope, k *card, p Param) {
+	p.Value.eachSymbol(func(name string) {
+		lower := strings.ToLower(name)
+		if _, inner := child.slots[lower]; !inner || strings.EqualFold(name, p.Name) {
+			return
+		}
+		child.crossed = true
+		handedOn := slices.ContainsFunc(k.Params, func(q Param) bool {
+			return strings.EqualFold(q.Name, name) && q.Value != nil && q.Value.Op == Symbol && strings.EqualFold(q.Value.Name, name)
+		})
+		for outer := c; outer != nil && !handedOn; outer = outer.outer {
+			if _, ok := outer.slots[lower]; ok {
+				f.warnings.add(k.Place, "%s: in the value of %s, ngspice takes %s from the subcircuit %s where it can, not from outside; rename one of them",
+					short(k.Name), short(p.Name), short(name), short(k.Ref))
+				return
+			}
+		}
+	})
+}
+
+func (e *Expr) eachSymbol(visit func(name string)) {
+	if e == nil {
+		return
+	}
+	if e.Op == Symbol {
+		visit(e.Name)
+	}
+	for _, arg := range e.Args {
+		arg.eachSymbol(visit)
+	}
 }
 
 func (k *card) resolveModel(c *scope) error {
