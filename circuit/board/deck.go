@@ -1,0 +1,110 @@
+package board
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/duplex/duplex/circuit"
+	"github.com/duplex/duplex/netlist"
+	"github.com/duplex/duplex/solver"
+)
+
+const (
+	// runMargin is a deck's run over the time at which its slower network was seen to rest.
+	runMargin = 1.25
+	// restlessRun is the least run, in slow κ, of a deck that was not seen to rest.
+	restlessRun = 100.0
+)
+
+// Deck is a netlist that runs both networks to rest, from the initial states of
+// the swarm's first round.
+type Deck struct {
+	Circuit  *circuit.Circuit
+	Schedule circuit.Schedule
+	Netlist  *netlist.Netlist
+	// Trouble is nil if both networks came to rest inside their ranges in the Go
+	// engine. Otherwise it wraps flow.ErrNoRest or flow.ErrOverload.
+	Trouble error
+}
+
+// Deck builds the design, and runs it in the Go engine to learn how long it
+// takes to rest. Macromodels are stood in for by their set's figures in that
+// run. The trim DACs are at zero, unless settings.Trim is positive: then they
+// hold what so many rounds of trimming put there.
+func (d *Design) Deck(ctx context.Context, settings Settings) (*Deck, error) {
+	c, err := d.Circuit(settings.Options)
+	if err != nil {
+		return nil, err
+	}
+	margin := runMargin
+	if settings.Parts.Macromodels() != nil {
+		margin *= runMargin
+	}
+	settings.Engine, settings.Parts.OpAmp.Model, settings.Parts.Multiplier.Model = Go, nil, nil
+	_, runs, err := d.fitted.release(ctx, &settings)
+	if solver.StatusOf(err) == solver.Failed {
+		return nil, err
+	}
+	deck := &Deck{Circuit: c, Schedule: circuit.Schedule{Starts: d.fitted.starts}, Trouble: err}
+	run := margin * max(runs[0].duration, runs[1].duration)
+	if deck.Trouble != nil {
+		run = min(max(run, restlessRun), 4*restlessRun)
+	} else if settings.Trim > 0 {
+		if deck.Schedule.Trims, err = d.fitted.trims(ctx, &settings); err != nil {
+			return nil, err
+		}
+	}
+	deck.Schedule.Run = run * c.Options.Kappa.Slow()
+	deck.Netlist = c.Deck(deck.Schedule)
+	return deck, nil
+}
+
+// trims settles and trims both networks, and returns the volts of their trim DACs.
+func (p *plan) trims(ctx context.Context, settings *Settings) (volts [2][]float64, err error) {
+	err = both(ctx, settings, func(ctx context.Context, i int) error {
+		b := &board{settings: settings, index: i, frozen: true, graph: p.graph, peaks: p.peaks}
+		if _, err := b.Settle(ctx, p.starts[i]); err != nil {
+			return err
+		}
+		if _, err := b.Refine(ctx); err != nil {
+			return err
+		}
+		if len(b.warnings) > 0 {
+			return fmt.Errorf("the deck cannot hold the trims: %s", b.warnings[0])
+		}
+		volts[i] = slices.Clone(b.rig.drive.trim)
+		return nil
+	})
+	return volts, err
+}
+
+// Map says how to read a deck's results.
+type Map struct {
+	Version     int         `json:"format_version"`
+	ReleaseTime float64     `json:"release_time"` // s
+	StopTime    float64     `json:"stop_time"`    // s
+	Signals     []MapSignal `json:"signals"`
+}
+
+// MapSignal is one state's node. The state, in the problem's units, is Scale times its volts.
+type MapSignal struct {
+	Node    string  `json:"node"`
+	Network int     `json:"network"` // 1 or 2
+	Signal  string  `json:"signal"`  // x, z, beta, lambda or gamma
+	Index   int     `json:"index"`   // from 0
+	Scale   float64 `json:"scale"`
+}
+
+// Map returns the states' nodes, network by network in the order of a state.
+func (d *Deck) Map() Map {
+	c := d.Circuit
+	m := Map{Version: solver.FormatVersion, ReleaseTime: c.ResetTime(), StopTime: d.Netlist.Transient.Stop}
+	for _, n := range c.Networks {
+		for index := range c.Graph.Flow.Len() {
+			group, i := c.Graph.Flow.Locate(index)
+			m.Signals = append(m.Signals, MapSignal{c.Net(n, circuit.Signal(index)), n.Number, group.String(), i, c.StateScale(index)})
+		}
+	}
+	return m
+}

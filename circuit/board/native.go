@@ -1,0 +1,97 @@
+package board
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/duplex/duplex/circuit"
+	"github.com/duplex/duplex/netlist"
+	"github.com/duplex/duplex/sim"
+	"github.com/duplex/duplex/solver/flow"
+)
+
+// A network that follows its equations takes a few steps of the engine for each
+// slow κ. One that takes far more is oscillating at its op-amps' own speed, or
+// between its rails. The allowance fills as time passes, up to its first size.
+const (
+	stepAllowance     = 30_000
+	stepsPerSlowKappa = 300
+)
+
+// probe is a transient in the Go engine, with a lead on every block of some networks.
+type probe struct {
+	compiled  *sim.Circuit
+	transient *sim.Transient
+	nodes     []sim.Node
+	sample    sample
+	slow      float64 // s
+	allowance float64 // steps
+}
+
+func newProbe(c *circuit.Circuit, deck *netlist.Netlist, networks ...*circuit.Network) (*probe, error) {
+	compiled, err := sim.Compile(deck)
+	if err != nil {
+		return nil, err
+	}
+	p := &probe{compiled: compiled, slow: c.Options.Kappa.Slow(), allowance: stepAllowance}
+	for _, n := range networks {
+		for s := range circuit.Signal(len(c.Graph.Blocks)) {
+			node, err := compiled.Node(c.Net(n, s))
+			if err != nil {
+				return nil, err
+			}
+			p.nodes = append(p.nodes, node)
+		}
+	}
+	p.sample = newSample(len(p.nodes))
+	p.transient, err = compiled.Start(sim.Settings{})
+	return p, err
+}
+
+func (p *probe) advance(ctx context.Context, seconds float64) (sample, error) {
+	p.allowance = min(p.allowance+stepsPerSlowKappa*seconds/p.slow, stepAllowance)
+	before := p.transient.Stats().Steps
+	p.transient.LimitSteps(before + int(p.allowance))
+	err := p.transient.Advance(ctx, seconds)
+	if errors.Is(err, sim.ErrStepBudget) {
+		err = fmt.Errorf("%w: it oscillates", flow.ErrNoRest)
+	}
+	if err != nil {
+		return sample{}, err
+	}
+	p.allowance -= float64(p.transient.Stats().Steps - before)
+	for i, node := range p.nodes {
+		p.sample.volts[i], p.sample.peaks[i] = p.transient.Voltage(node), p.transient.Peak(node)
+	}
+	return p.sample, nil
+}
+
+// goEngine is one network in the Go engine.
+type goEngine struct {
+	*probe
+	circuit *circuit.Circuit
+	network *circuit.Network
+	sources map[string]sim.Source
+}
+
+func newGoEngine(c *circuit.Circuit, n *circuit.Network) (*goEngine, error) {
+	bench := c.Bench(n)
+	p, err := newProbe(c, bench, n)
+	if err != nil {
+		return nil, err
+	}
+	e := &goEngine{p, c, n, map[string]sim.Source{}}
+	for i := range bench.Elements {
+		if source := &bench.Elements[i]; source.Kind() == netlist.VoltageSource {
+			if e.sources[source.Name], err = p.compiled.Source(source.Name); err != nil {
+				return nil, err
+			}
+		}
+	}
+	return e, nil
+}
+
+func (e *goEngine) set(d drive) {
+	d.each(e.circuit, e.network, func(source string, volts float64) { e.transient.Set(e.sources[source], volts) })
+}

@@ -1,0 +1,169 @@
+package board
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/duplex/duplex/circuit"
+	"github.com/duplex/duplex/netlist"
+	"github.com/duplex/duplex/sim/wave"
+	"github.com/duplex/duplex/spice"
+)
+
+// Samples for which one run of ngspice looks ahead: few after a change, since
+// rest may come soon, and then more.
+const (
+	firstLookahead = 24
+	mostLookahead  = 192
+)
+
+// spiceEngine drives ngspice, which cannot be paused in batch mode. It simulates
+// some samples ahead and hands them out in turn. The next run starts from the
+// voltage of every node at the last sample handed out.
+type spiceEngine struct {
+	circuit *circuit.Circuit
+	network *circuit.Network
+	bench   *netlist.Netlist
+	sources map[string]*netlist.Element
+	timeout time.Duration
+
+	columns   []string
+	now       []float64 // a value for each column
+	ahead     []snapshot
+	period    float64 // s, between the samples ahead
+	lookahead int
+}
+
+type snapshot struct {
+	sample
+	row []float64
+}
+
+func newSpiceEngine(c *circuit.Circuit, n *circuit.Network, timeout time.Duration) *spiceEngine {
+	e := &spiceEngine{circuit: c, network: n, bench: c.Bench(n), sources: map[string]*netlist.Element{}, timeout: timeout}
+	e.bench.Save = nil // every node is carried over
+	for i := range e.bench.Elements {
+		if source := &e.bench.Elements[i]; source.Kind() == netlist.VoltageSource {
+			e.sources[source.Name] = source
+		}
+	}
+	return e
+}
+
+func (e *spiceEngine) set(d drive) {
+	d.each(e.circuit, e.network, func(source string, volts float64) { e.sources[source].Value = netlist.Number(volts) })
+	if e.ahead, e.lookahead = nil, firstLookahead; d.reset == circuit.Holding {
+		e.lookahead = 1
+	}
+}
+
+func (e *spiceEngine) advance(ctx context.Context, seconds float64) (sample, error) {
+	if len(e.ahead) == 0 || seconds != e.period {
+		if err := e.run(ctx, seconds); err != nil {
+			return sample{}, err
+		}
+	}
+	next := e.ahead[0]
+	e.now, e.ahead = next.row, e.ahead[1:]
+	return next.sample, nil
+}
+
+func (e *spiceEngine) run(ctx context.Context, period float64) error {
+	e.bench.Transient = e.circuit.Transient(period * float64(e.lookahead))
+	deck := e.bench
+	if e.now != nil {
+		last := wave.Table{Header: wave.Header{Names: e.columns}, Columns: slices.Collect(slices.Chunk(e.now, 1))}
+		var err error
+		if deck, err = spice.Resume(e.bench, &last); err != nil {
+			return err
+		}
+	}
+	times := make([]float64, e.lookahead)
+	for i := range times {
+		times[i] = float64(i+1) * period
+	}
+	s := &sampler{times: times}
+	for block := range circuit.Signal(len(e.circuit.Graph.Blocks)) {
+		s.nets = append(s.nets, e.circuit.Net(e.network, block))
+	}
+	if err := runSpice(ctx, e.circuit, deck, s, e.timeout); err != nil {
+		return err
+	}
+	e.columns, e.ahead, e.period, e.lookahead = s.columns, s.taken, period, min(2*e.lookahead, mostLookahead)
+	return nil
+}
+
+func runSpice(ctx context.Context, c *circuit.Circuit, deck *netlist.Netlist, sink wave.Sink, timeout time.Duration) error {
+	_, err := spice.Run(ctx, deck, sink, spice.Settings{Timeout: timeout, PSpice: c.Options.Parts.PSpice()})
+	return err
+}
+
+// sampler is a wave.Sink that keeps a transient only at some ascending times,
+// with the peaks of some nets in between.
+type sampler struct {
+	nets  []string
+	times []float64
+
+	columns []string
+	watched []int // each net's column
+	last    []float64
+	peaks   []float64
+	taken   []snapshot
+}
+
+func (s *sampler) Begin(h wave.Header) error {
+	index := make(map[string]int, len(h.Names))
+	for i, name := range h.Names {
+		index[name] = i
+	}
+	for _, net := range s.nets {
+		column, ok := index["v("+net+")"]
+		if !ok {
+			return fmt.Errorf("ngspice's results lack the net %s", net)
+		}
+		s.watched = append(s.watched, column)
+	}
+	s.columns, s.peaks = h.Names, make([]float64, len(s.nets))
+	return nil
+}
+
+func (s *sampler) Row(row []float64) error {
+	if s.last == nil {
+		s.last = slices.Clone(row)
+	}
+	for len(s.taken) < len(s.times) && s.times[len(s.taken)] <= row[0] {
+		between := slices.Clone(row)
+		if span := row[0] - s.last[0]; span > 0 {
+			back := (row[0] - s.times[len(s.taken)]) / span
+			for i := range between {
+				between[i] += back * (s.last[i] - row[i])
+			}
+		}
+		s.take(between)
+	}
+	for i, column := range s.watched {
+		s.peaks[i] = max(s.peaks[i], math.Abs(row[column]))
+	}
+	copy(s.last, row)
+	return nil
+}
+
+// End takes the last sample, if rounding has put it beyond the last row.
+func (s *sampler) End() error {
+	for len(s.taken) < len(s.times) {
+		s.take(s.last)
+	}
+	return nil
+}
+
+func (s *sampler) take(row []float64) {
+	taken := snapshot{newSample(len(s.nets)), row}
+	for i, column := range s.watched {
+		taken.volts[i], taken.peaks[i] = row[column], max(s.peaks[i], math.Abs(row[column]))
+	}
+	clear(s.peaks)
+	s.taken = append(s.taken, taken)
+}

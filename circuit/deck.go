@@ -1,0 +1,163 @@
+package circuit
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/duplex/duplex/internal/quantity"
+	"github.com/duplex/duplex/internal/safetext"
+	"github.com/duplex/duplex/netlist"
+	"github.com/duplex/duplex/solver/flow"
+)
+
+// Schedule is what a deck does with its networks. It holds them at their
+// initial states for Circuit.ResetTime, and then lets them run.
+type Schedule struct {
+	Starts [2]flow.State
+	Trims  [2][]float64 // V, from each state's trim DAC; nil for none
+	Run    float64      // s, after the release
+}
+
+// Deck returns a netlist of both networks, with a transient that follows the
+// schedule and saves the states.
+func (c *Circuit) Deck(s Schedule) *netlist.Netlist {
+	d := c.newDeck()
+	release, edge := c.ResetTime(), c.Options.Kappa.Fast()/1000
+	for i, n := range c.Networks {
+		volts := map[string]float64{}
+		for index, v := range c.StartVolts(s.Starts[i]) {
+			volts[c.StartDAC(n, index)] = v
+		}
+		for index, v := range s.Trims[i] {
+			volts[c.TrimDAC(n, index)] = v
+		}
+		c.addNetwork(d, n, volts, netlist.Element{Wave: &netlist.Wave{Shape: netlist.Piecewise, Args: []*netlist.Expr{
+			number(0), number(Holding), number(release - edge/2), number(Holding), number(release + edge/2), number(Released),
+		}}})
+	}
+	d.Notes = append(d.Notes, fmt.Sprintf("The networks are held at their initial states, and released at %g s.", significant(release)),
+		"The .save cards keep the states alone; remove them to keep every net.")
+	d.Transient = c.Transient(release + s.Run)
+	return d
+}
+
+// Bench returns a netlist of one network, held, with its DACs at zero. A
+// controller runs it by changing its sources.
+func (c *Circuit) Bench(n *Network) *netlist.Netlist {
+	d := c.newDeck()
+	c.addNetwork(d, n, nil, netlist.Element{Value: number(Holding)})
+	d.Transient = c.Transient(c.Options.Kappa.Slow())
+	return d
+}
+
+// Transient returns an analysis of so many seconds, in steps short enough for ngspice.
+func (c *Circuit) Transient(seconds float64) *netlist.Transient {
+	k := c.Options.Kappa
+	step := significant(min(max(k.Fast()/5, k.Slow()/100), k.Slow()/20, seconds/50))
+	return &netlist.Transient{Step: step, Stop: significant(seconds), MaxStep: step, UseInitial: true}
+}
+
+// newDeck returns what the networks share: the models, references and options.
+func (c *Circuit) newDeck() *netlist.Netlist {
+	o, f := &c.Options, c.Graph.Flow
+	d := &netlist.Netlist{
+		Title: fmt.Sprintf("duplex: two networks for %d variables and %d constraints", f.Size(flow.X), len(f.Problem.Constraints)),
+		Notes: []string{"Problem: " + safetext.Quote(f.Problem.Name)},
+		Options: []netlist.Option{
+			{Name: "method", Value: "gear"}, {Name: "reltol", Value: "1e-4"}, {Name: "abstol", Value: "1e-9"},
+			{Name: "vntol", Value: "1e-5"}, {Name: "itl4", Value: "100"},
+		},
+	}
+	if o.Level == BehavioralLevel {
+		d.Notes = append(d.Notes, "Every block is one ideal source.")
+		return d
+	}
+	d.Notes = append(d.Notes, fmt.Sprintf("Parts: %s, chip %d, %s values.", safetext.Quote(o.Parts.Name), o.Chip, o.Series),
+		"Nets are named after their network and signal, and parts after the net that they drive and the signal that they read.")
+	if o.Parts.PSpice() {
+		d.Notes = append(d.Notes, "The macromodels need PSpice mode: ngspice -D ngbehavior=psa")
+	}
+	d.Body, d.Globals = c.shared.Body, c.shared.Globals
+	d.Elements = slices.Clone(d.Elements)
+	return d
+}
+
+// addNetwork appends a network, block by block. volts has the DACs' outputs by
+// designator, and reset the value or wave of the reset line.
+func (c *Circuit) addNetwork(d *netlist.Netlist, n *Network, volts map[string]float64, reset netlist.Element) {
+	reset.Name, reset.Nodes = n.ResetSource(), []string{n.resetNet(), Ground}
+	rule := strings.Repeat("=", 70)
+	reset.Comments = []string{"", rule, fmt.Sprintf("RNN%d: kappa1 = %s, kappa2 = %s", n.Number, ascii(n.Kappa.X, quantity.Second), ascii(n.Kappa.Rest, quantity.Second))}
+	if n.TNetworks+n.Dropped > 0 {
+		reset.Comments = append(reset.Comments, fmt.Sprintf("Small weights: %d built as T-networks (_tee), %d dropped as negligible", n.TNetworks, n.Dropped))
+	}
+	reset.Comments = append(reset.Comments, rule)
+	d.Elements = append(d.Elements, reset)
+	for s := range Signal(c.Graph.Flow.Len()) {
+		d.Save = append(d.Save, "v("+c.Net(n, s)+")")
+	}
+
+	rest := n.Parts
+	for s := range Signal(len(c.Graph.Blocks)) {
+		first := len(d.Elements)
+		for ; len(rest) > 0 && rest[0].Block == s; rest = rest[1:] {
+			d.Elements = append(d.Elements, c.element(&rest[0], volts))
+		}
+		if c.Options.Level == BehavioralLevel {
+			d.Elements = append(d.Elements, c.idealBlock(n, s)...)
+		}
+		if len(d.Elements) > first {
+			d.Elements[first].Comments = c.heading(n, s)
+		}
+	}
+}
+
+// heading returns the comment above a block's parts.
+func (c *Circuit) heading(n *Network, s Signal) []string {
+	b := &c.Graph.Blocks[s]
+	lines := []string{"", c.Describe(s) + ": " + b.Family.Equation}
+	if b.Kind != Integrator {
+		return append(lines, fmt.Sprintf("1 V is %.6g in scaled units", c.Scale(s)))
+	}
+	group, _ := c.Graph.Flow.Locate(int(s))
+	name, ohms, farads := "kappa2", n.timing[s].ohms, n.timing[s].farads
+	if group == flow.X {
+		name = "kappa1"
+	}
+	return append(lines, fmt.Sprintf("1 V is %.6g in the problem's units. %s = R C = %s * %s = %s; an input of gain w has the resistor R/w",
+		c.StateScale(int(s)), name, ascii(ohms, quantity.Ohm), ascii(farads, quantity.Farad), ascii(ohms*farads, quantity.Second)))
+}
+
+var asciiUnits = strings.NewReplacer("µ", "u", string(quantity.Ohm), "ohm")
+
+func ascii(v float64, unit quantity.Unit) string { return asciiUnits.Replace(quantity.Format(v, unit)) }
+
+// element returns a part's card, with the chip's errors.
+func (c *Circuit) element(p *Part, volts map[string]float64) netlist.Element {
+	set, chip := &c.Options.Parts, c.Options.Chip
+	e := netlist.Element{Name: p.Designator, Nodes: p.Pins}
+	switch p.Kind {
+	case Resistor:
+		e.Value = number(chip.Value(p.Designator, p.Value, set.ResistorTolerance))
+	case Capacitor:
+		e.Value = number(chip.Value(p.Designator, p.Value, set.CapacitorTolerance))
+	case Diode:
+		e.Ref = diodeModel
+	case Switch:
+		e.Ref = switchModel
+	case DAC:
+		e.Value = netlist.Number(volts[p.Designator])
+	case OpAmp:
+		if e.Ref = opAmpModel; chip != 0 && set.OpAmp.Model == nil {
+			errs := chip.OpAmp(p.Designator, &set.OpAmp)
+			e.Params = []netlist.Param{param("vos", errs.Offset), param("ib", errs.Bias)}
+		}
+	case Multiplier:
+		if e.Ref = multiplierModel; chip != 0 && set.Multiplier.Model == nil {
+			errs := chip.Multiplier(p.Designator, &set.Multiplier)
+			e.Params = []netlist.Param{param("xos", errs.X), param("yos", errs.Y), param("wos", errs.Output), param("kerr", errs.Scale)}
+		}
+	}
+	return e
+}
