@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"os/exec"
 	"os/signal"
 	"syscall"
 
@@ -31,8 +32,12 @@ func main() {
 func commands() []*cli.Command {
 	return []*cli.Command{
 		// One problem, end to end.
+		runCommand(),
+		solveCommand(),
+		compareCommand(),
 
 		// Decks.
+		netlistCommand(),
 
 		// Pictures.
 
@@ -41,6 +46,8 @@ func commands() []*cli.Command {
 		// Problems and the paper.
 		exampleCommand(),
 		generateCommand(),
+
+		completionCommand(),
 	}
 }
 
@@ -56,7 +63,7 @@ func execute(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 		return exitInterrupted
 	}
 	fmt.Fprintln(stderr, "duplex:", err)
-	if errors.As(err, new(usageError)) {
+	if errors.As(err, new(usageError)) || errors.As(err, new(cli.ExitCoder)) && !errors.As(err, new(*exec.ExitError)) {
 		return exitUsage
 	}
 	return exitFailed
@@ -70,6 +77,8 @@ func newApp(stdout, stderr io.Writer) *cli.App {
 		Name:           "duplex",
 		HelpName:       "duplex",
 		Usage:          "compile an optimisation problem into an analog circuit, and simulate it",
+		Version:        version(),
+		Description:    "Start with:\n  duplex example profit-7x4\n  duplex run profit-7x4.yaml -o out\n\n\"duplex COMMAND --help\" lists a command's flags, with an example.",
 		Commands:       commands(),
 		Writer:         stdout,
 		ErrWriter:      stderr,
@@ -77,7 +86,7 @@ func newApp(stdout, stderr io.Writer) *cli.App {
 		ExitErrHandler: func(*cli.Context, error) {},
 		Action: func(c *cli.Context) error {
 			if c.Args().Present() {
-				return usagef("unknown command %q (see \"duplex --help\")", c.Args().First())
+				return unknownCommand(c, c.Args().First())
 			}
 			return cli.ShowAppHelp(c)
 		},

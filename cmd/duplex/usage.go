@@ -6,6 +6,9 @@ import (
 	"strings"
 
 	"github.com/urfave/cli/v2"
+
+	"github.com/duplex/duplex/internal/document"
+	"github.com/duplex/duplex/internal/safetext"
 )
 
 // usageError marks bad usage or bad input, which exits with code 2.
@@ -35,6 +38,14 @@ func arguments(c *cli.Context, names ...string) ([]string, error) {
 	default:
 		return got, nil
 	}
+}
+
+func unknownCommand(c *cli.Context, name string) error {
+	var names []string
+	for _, command := range c.App.VisibleCommands() {
+		names = append(names, command.Name)
+	}
+	return usagef("unknown command %s; %s", safetext.Quote(name), document.Suggest(name, names))
 }
 
 // flagsFirst moves a command's flags ahead of its positional arguments, since

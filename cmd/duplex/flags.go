@@ -1,0 +1,159 @@
+package main
+
+import (
+	"fmt"
+	"runtime"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/duplex/duplex/circuit"
+	"github.com/duplex/duplex/circuit/board"
+	"github.com/duplex/duplex/circuit/parts"
+	"github.com/duplex/duplex/internal/quantity"
+	"github.com/duplex/duplex/solver/flow"
+	"github.com/duplex/duplex/solver/problem"
+)
+
+const maxTrimRounds = 1000
+
+// hardwareFlags returns the flags of every command that builds a problem's
+// circuit, after the command's own.
+func hardwareFlags(own ...cli.Flag) []cli.Flag {
+	text := func(name, value, usage string) cli.Flag {
+		return &cli.StringFlag{Name: name, Value: value, Usage: usage, DefaultText: value}
+	}
+	return append(own,
+		text("kappa1", "1ms", "`TIME` constant of x in RNN1; RNN2 swaps the two"),
+		text("kappa2", "100us", "`TIME` constant of z and the multipliers in RNN1"),
+		&cli.Uint64Flag{Name: "seed", Value: 1, Usage: "seed `N` of the swarm and its initial states"},
+		text("conditioning", "auto", "`MODE`: auto rescales the problem; none runs the equations as printed"),
+		text("parts", "precision", "`SET`: "+strings.Join(parts.Names(), ", ")+" or a parts file"),
+		text("gain", "", "override the op-amp's open-loop `GAIN`"),
+		text("gbw", "", "override the op-amp's gain-bandwidth `FREQUENCY`"),
+		&cli.Uint64Flag{Name: "chip", Usage: "draw `N` of offsets and tolerances; 0 is nominal parts"},
+		text("series", "", "round resistors to the `SERIES` E24, E96 or E192"),
+		&cli.IntFlag{Name: "trim", Value: board.DefaultTrim, Usage: "at most so many `ROUNDS` of trimming; 0 is off"},
+		&cli.IntFlag{Name: "adc-bits", Value: 16, Usage: "`BITS` of the ADCs that read the states"},
+		&cli.IntFlag{Name: "dac-bits", Value: 16, Usage: "`BITS` of the DACs for initial states and trims"},
+		text("adc-range", "10V", "`VOLTS` either way that the ADCs read"),
+		text("dac-range", "10V", "`VOLTS` either way that the DACs put out"),
+		&cli.IntFlag{Name: "jobs", Value: runtime.GOMAXPROCS(0), Usage: "use `N` cores", DefaultText: "all"},
+	)
+}
+
+func timeoutFlag() cli.Flag {
+	return &cli.StringFlag{Name: "timeout", Usage: "end a run of ngspice after this `TIME`, such as 90s"}
+}
+
+// setup is a problem with what the shared flags say of its circuit.
+type setup struct {
+	problem  *problem.Problem
+	flow     *flow.Flow
+	settings board.Settings
+	seed     uint64
+	jobs     int
+}
+
+// inputs lists the files that were read.
+func (s *setup) inputs() []string { return slices.Concat(s.problem.Sources, s.settings.Parts.Sources) }
+
+// readSetup reads the command's one argument, PROBLEM, and the shared flags.
+// Its errors are the user's to fix.
+func readSetup(c *cli.Context) (*setup, error) {
+	args, err := arguments(c, "PROBLEM")
+	if err != nil {
+		return nil, err
+	}
+	s := &setup{seed: c.Uint64("seed"), jobs: c.Int("jobs")}
+	if s.settings, err = readSettings(c); err != nil {
+		return nil, err
+	}
+	if s.problem, err = problem.Load(args[0]); err != nil {
+		return nil, badInput(err)
+	}
+	if s.flow, err = flow.New(s.problem, flow.Conditioning(strings.ToLower(c.String("conditioning")))); err != nil {
+		return nil, usagef("%s: %w", args[0], err)
+	}
+	return s, nil
+}
+
+// readSettings reads the flags of hardwareFlags that describe the board.
+func readSettings(c *cli.Context) (s board.Settings, err error) {
+	if s.Parts, err = parts.Load(c.String("parts")); err != nil {
+		return s, usagef("--parts: %w", err)
+	}
+	if s.Series, err = parts.ParseSeries(c.String("series")); err != nil {
+		return s, usagef("--series: %w", err)
+	}
+	var timeout float64
+	for _, f := range []struct {
+		name  string
+		unit  quantity.Unit
+		value *float64
+	}{
+		{"kappa1", quantity.Second, &s.Kappa.X}, {"kappa2", quantity.Second, &s.Kappa.Rest},
+		{"gain", quantity.None, &s.Parts.OpAmp.Gain}, {"gbw", quantity.Hertz, &s.Parts.OpAmp.GBW},
+		{"adc-range", quantity.Volt, &s.ADC.Range}, {"dac-range", quantity.Volt, &s.DAC.Range},
+		{"timeout", quantity.Second, &timeout},
+	} {
+		if err := readPositive(c, f.name, f.unit, f.value); err != nil {
+			return s, err
+		}
+	}
+	if model := s.Parts.OpAmp.Model; model != nil && (c.IsSet("gain") || c.IsSet("gbw")) {
+		return s, usagef("--gain and --gbw cannot change the macromodel %s", model.Subcircuit)
+	}
+	for _, name := range []string{"adc-bits", "dac-bits", "jobs"} {
+		if c.Int(name) < 1 {
+			return s, usagef("--%s must be positive, not %d", name, c.Int(name))
+		}
+	}
+	if s.Trim = c.Int("trim"); s.Trim < 0 || s.Trim > maxTrimRounds {
+		return s, usagef("--trim must be between 0 and %d, not %d", maxTrimRounds, s.Trim)
+	} else if s.Trim == 0 {
+		s.Trim = board.NoTrim
+	}
+	s.Chip, s.ADC.Bits, s.DAC.Bits = parts.Chip(c.Uint64("chip")), c.Int("adc-bits"), c.Int("dac-bits")
+	s.Serial, s.Timeout = c.Int("jobs") == 1, time.Duration(min(timeout, 1e9)*float64(time.Second))
+	runtime.GOMAXPROCS(min(c.Int("jobs"), runtime.GOMAXPROCS(0)))
+	return s, badInput(s.Options.Validate())
+}
+
+// readPositive stores a flag's quantity, if the flag has a value.
+func readPositive(c *cli.Context, name string, unit quantity.Unit, value *float64) error {
+	text := c.String(name)
+	if text == "" && !c.IsSet(name) {
+		return nil
+	}
+	v, err := quantity.Parse(text, unit)
+	if err == nil && v <= 0 {
+		err = fmt.Errorf("%s is not positive", text)
+	}
+	if err != nil {
+		return usagef("--%s: %w", name, err)
+	}
+	*value = v
+	return nil
+}
+
+// design ranges the problem's circuit.
+func (s *setup) design(c *cli.Context) (*board.Design, error) {
+	if _, err := circuit.NewGraph(s.flow); err != nil {
+		return nil, usagef("%s: %w", s.problem.Sources[0], err)
+	}
+	defer startProgress(c, "ranging the circuit", -1).stop()
+	return board.NewDesign(c.Context, s.flow, s.settings.Kappa, s.seed)
+}
+
+// deck builds the design's deck, which is trimmed only if --trim is given.
+func (s *setup) deck(c *cli.Context, d *board.Design) (*board.Deck, error) {
+	settings := s.settings
+	if !c.IsSet("trim") {
+		settings.Trim = board.NoTrim
+	}
+	defer startProgress(c, "timing the deck", -1).stop()
+	return d.Deck(c.Context, settings)
+}

@@ -1,0 +1,98 @@
+package main
+
+import (
+	"fmt"
+	"io"
+	"strings"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/duplex/duplex/circuit"
+	"github.com/duplex/duplex/circuit/board"
+	"github.com/duplex/duplex/internal/atomicfile"
+)
+
+func netlistCommand() *cli.Command {
+	return &cli.Command{
+		Name:      "netlist",
+		Usage:     "write a deck of both networks that ngspice runs to rest",
+		ArgsUsage: "PROBLEM",
+		Description: `The deck holds the networks at the swarm's first initial states, releases them,
+and runs until both rest. Its trim DACs are at zero unless --trim is given.
+
+Example:
+  duplex netlist profit-7x4.yaml -o duplex.cir --map map.json
+  ngspice -n -b -r out.raw duplex.cir`,
+		Flags: hardwareFlags(
+			outputFlag("write the deck to `DECK` in place of standard output"),
+			&cli.StringFlag{Name: "map", Usage: "write each state's node and scale to the JSON `FILE`", TakesFile: true},
+			&cli.StringFlag{Name: "level", Value: string(circuit.OpAmpLevel), Usage: "`LEVEL`: opamp, or behavioral for ideal blocks"},
+			jsonFlag(),
+		),
+		Action: writeNetlist,
+	}
+}
+
+func writeNetlist(c *cli.Context) error {
+	s, err := readSetup(c)
+	if err != nil {
+		return err
+	}
+	path, mapPath := c.String("output"), c.String("map")
+	if path == "" && c.Bool("json") {
+		return usagef("--json prints the map, so the deck needs -o")
+	}
+	s.settings.Level = circuit.Level(strings.Replace(strings.ToLower(c.String("level")), "behavioural", "behavioral", 1))
+	if err := s.settings.Options.Validate(); err != nil {
+		return usagef("--level: %w", err)
+	}
+	if err := checkOutputs(s.inputs(), path, mapPath); err != nil {
+		return err
+	}
+	design, err := s.design(c)
+	if err != nil {
+		return failure(c, err)
+	}
+	deck, err := s.deck(c, design)
+	if err != nil {
+		return failure(c, err)
+	}
+	warn(c, deckWarnings(deck)...)
+
+	var batch atomicfile.Batch
+	defer batch.Discard()
+	if mapPath != "" {
+		if err := batch.Add(mapPath, func(w io.Writer) error { return writeJSON(w, deck.Map()) }); err != nil {
+			return err
+		}
+	}
+	if path == "" {
+		err = deck.Netlist.Write(c.App.Writer)
+	} else {
+		err = batch.Add(path, deck.Netlist.Write)
+	}
+	if err != nil {
+		return err
+	}
+	if err := batch.Commit(); err != nil || path == "" {
+		return err
+	}
+	if c.Bool("json") {
+		return writeJSON(c.App.Writer, deck.Map())
+	}
+	return printReport(c.App.Writer, func(w io.Writer) {
+		fmt.Fprintf(w, "wrote\t%s\n", path)
+		printSize(w, deck.Circuit)
+		fmt.Fprintf(w, "transient\treleased at %s, runs to %s\n", seconds(deck.Circuit.ResetTime()), seconds(deck.Netlist.Transient.Stop))
+	})
+}
+
+func deckWarnings(deck *board.Deck) (warnings []string) {
+	if deck.Trouble != nil {
+		warnings = append(warnings, "the deck may not come to rest at the optimum: "+deck.Trouble.Error())
+	}
+	if deck.Circuit.Options.Parts.PSpice() {
+		warnings = append(warnings, "the deck needs PSpice mode: run ngspice with -D ngbehavior=psa")
+	}
+	return warnings
+}

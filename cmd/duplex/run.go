@@ -1,0 +1,129 @@
+package main
+
+import (
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/duplex/duplex/circuit/board"
+	"github.com/duplex/duplex/internal/atomicfile"
+	"github.com/duplex/duplex/solver"
+)
+
+func runCommand() *cli.Command {
+	return &cli.Command{
+		Name:      "run",
+		Usage:     "the main job: solve on the simulated circuit, and write everything about it",
+		ArgsUsage: "PROBLEM",
+		Description: `Builds the problem's circuit, solves the problem on it in the Go engine, and
+compares its trajectories with the ideal flow's. Writes into DIR:
+  ` + strings.Join(runFileNames(), ", ") + `
+
+Example:
+  duplex run profit-7x4.yaml -o out`,
+		Flags:  hardwareFlags(outputFlag("write into the folder `DIR`"), ngspiceFlag(), jsonFlag(), timeoutFlag()),
+		Action: run,
+	}
+}
+
+// job is what a run has found.
+type job struct {
+	*setup
+	result     *solver.Result
+	comparison *board.Comparison
+}
+
+var runFiles = []struct {
+	name  string
+	write func(*job, io.Writer) error
+}{
+	{"result.json", func(j *job, w io.Writer) error { return writeJSON(w, j.result) }},
+	{"duplex.cir", func(j *job, w io.Writer) error { return j.comparison.Deck.Netlist.Write(w) }},
+	{"map.json", func(j *job, w io.Writer) error { return writeJSON(w, j.comparison.Deck.Map()) }},
+	{"trajectories.csv", func(j *job, w io.Writer) error { return writeTrajectories(w, j.comparison) }},
+}
+
+func runFileNames() (names []string) {
+	for _, file := range runFiles {
+		names = append(names, file.name)
+	}
+	return names
+}
+
+func run(c *cli.Context) error {
+	s, err := readSetup(c)
+	if err != nil {
+		return err
+	}
+	folder := c.String("output")
+	if folder == "" {
+		return usagef("run needs -o DIR (see \"duplex run --help\")")
+	}
+	paths := runFileNames()
+	for i, name := range paths {
+		paths[i] = filepath.Join(folder, name)
+	}
+	if err := checkOutputs(s.inputs(), paths...); err != nil {
+		return err
+	}
+	if info, err := os.Stat(folder); err == nil && !info.IsDir() {
+		return usagef("-o %s is a file, and run writes into a folder", folder)
+	}
+	j, err := s.run(c)
+	if err != nil {
+		return failure(c, err)
+	}
+	if err := j.save(c, folder, paths); err != nil {
+		return err
+	}
+	warn(c, j.result.Warnings...)
+	if c.Bool("json") {
+		return writeJSON(c.App.Writer, j.result)
+	}
+	return printReport(c.App.Writer, func(w io.Writer) {
+		printResult(w, s, j.result)
+		printSize(w, j.comparison.Deck.Circuit)
+		printComparison(w, j.comparison)
+		fmt.Fprintf(w, "\nwrote %s in %s\n", strings.Join(runFileNames(), ", "), folder)
+	})
+}
+
+func (s *setup) run(c *cli.Context) (*job, error) {
+	if err := s.checkComparison(c); err != nil {
+		return nil, err
+	}
+	design, result, err := s.solveBuilt(c)
+	if err != nil {
+		return nil, err
+	}
+	deck, err := s.deck(c, design)
+	if err != nil {
+		return nil, err
+	}
+	result.Warnings = append(result.Warnings, deckWarnings(deck)...)
+	comparison, err := s.compare(c, deck)
+	return &job{s, result, comparison}, err
+}
+
+// save writes all the files, or none.
+func (j *job) save(c *cli.Context, folder string, paths []string) error {
+	defer startProgress(c, "drawing and writing", -1).stop()
+	if err := os.MkdirAll(folder, 0o777); err != nil {
+		return err
+	}
+	var batch atomicfile.Batch
+	defer batch.Discard()
+	for i, file := range runFiles {
+		if err := batch.Add(paths[i], func(w io.Writer) error { return file.write(j, w) }); err != nil {
+			return err
+		}
+		if err := c.Err(); err != nil {
+			return err
+		}
+	}
+	return batch.Commit()
+}

@@ -1,0 +1,105 @@
+package main
+
+import (
+	"fmt"
+	"io"
+	"strings"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/duplex/duplex/circuit/board"
+	"github.com/duplex/duplex/internal/atomicfile"
+	"github.com/duplex/duplex/solver"
+	"github.com/duplex/duplex/spice"
+)
+
+const idealBackend = "ideal"
+
+func solveCommand() *cli.Command {
+	return &cli.Command{
+		Name:      "solve",
+		Usage:     "solve a problem with the duplex and its supervisor",
+		ArgsUsage: "PROBLEM",
+		Description: `The back end is the hardware: the ideal equations, the op-amp circuit in the Go
+engine (analog), or that circuit in ngspice. The answer is always feasible; the
+raw reading that it was corrected from is printed beside it.
+
+Example:
+  duplex solve profit-7x4.yaml --parts standard --chip 1`,
+		Flags: hardwareFlags(
+			&cli.StringFlag{Name: "backend", Value: string(board.Go), Usage: "`NAME`: ideal, analog or ngspice"},
+			outputFlag("also save the result as JSON in `FILE`"), jsonFlag(), timeoutFlag(),
+		),
+		Action: solve,
+	}
+}
+
+func solve(c *cli.Context) error {
+	s, err := readSetup(c)
+	if err != nil {
+		return err
+	}
+	if err := checkOutputs(s.inputs(), c.String("output")); err != nil {
+		return err
+	}
+	var result *solver.Result
+	switch backend := strings.ToLower(c.String("backend")); backend {
+	case idealBackend:
+		result, err = s.solveIdeal(c)
+	case string(board.Go), string(board.Ngspice):
+		s.settings.Engine = board.Engine(backend)
+		_, result, err = s.solveBuilt(c)
+	default:
+		return usagef("unknown back end %q: use ideal, analog or ngspice", backend)
+	}
+	if err != nil {
+		return failure(c, err)
+	}
+	if path := c.String("output"); path != "" {
+		if err := atomicfile.Write(path, func(w io.Writer) error { return writeJSON(w, result) }); err != nil {
+			return err
+		}
+	}
+	warn(c, result.Warnings...)
+	if c.Bool("json") {
+		return writeJSON(c.App.Writer, result)
+	}
+	return printReport(c.App.Writer, func(w io.Writer) { printResult(w, s, result) })
+}
+
+func (s *setup) solveIdeal(c *cli.Context) (*solver.Result, error) {
+	bar := startProgress(c, "solving", -1)
+	defer bar.stop()
+	return solver.Ideal(c.Context, s.flow, s.settings.Kappa, solver.Settings{Seed: s.seed, Serial: s.settings.Serial, Progress: showRounds(bar)})
+}
+
+// solveBuilt designs the circuit and solves on it.
+func (s *setup) solveBuilt(c *cli.Context) (*board.Design, *solver.Result, error) {
+	if err := s.settings.Validate(); err != nil {
+		return nil, nil, badInput(err)
+	}
+	if s.settings.Engine == board.Ngspice {
+		if _, err := spice.Find(); err != nil {
+			return nil, nil, err
+		}
+	}
+	design, err := s.design(c)
+	if err != nil {
+		return nil, nil, err
+	}
+	bar := startProgress(c, "solving", -1)
+	defer bar.stop()
+	settings := s.settings
+	settings.Progress = showRounds(bar)
+	result, err := design.Solve(c.Context, settings)
+	return design, result, err
+}
+
+func showRounds(bar progress) func(solver.Round) {
+	rounds := 0
+	return func(r solver.Round) {
+		if rounds++; r.Best != nil {
+			bar.describe(fmt.Sprintf("solving: best %.7g after round %d", *r.Best, rounds))
+		}
+	}
+}
