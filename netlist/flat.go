@@ -18,7 +18,7 @@ type Device struct {
 	Value    float64
 	HasValue bool               // false for a source that gives only a Shape
 	Control  int                // of an F or H: the index of the controlling device
-	Params   map[string]float64 // ic; a PWL's r and td; a D's area and m; an S's on
+	Params   map[string]float64 // the card's own, such as ic; usually nil
 	Model    *FlatModel         // of a D or S; shared
 	Shape    Shape
 	Args     []float64 // of the Shape

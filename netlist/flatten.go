@@ -3,6 +3,7 @@ package netlist
 import (
 	"fmt"
 	"math"
+	"strconv"
 	"strings"
 )
 
@@ -10,7 +11,7 @@ import (
 // reads the circuit, and an E or G with a formula, become Behavioral devices. The
 // error for a card that only ngspice simulates wraps ErrNeedsNgspice.
 func (n *Netlist) Flatten() (*Flat, error) {
-	f := flattener{deck: n, checked: map[*Model]bool{}, globals: map[string]int{Ground: 0, "gnd": 0}}
+	f := flattener{deck: n, globals: map[string]int{Ground: 0, "gnd": 0}}
 	top := newScope(&Subcircuit{Body: n.Body}, nil)
 	if err := f.prepare(top, 0); err != nil {
 		return nil, err
@@ -58,7 +59,6 @@ type flattener struct {
 	budget     budget
 	nameBytes  int
 
-	checked map[*Model]bool
 	globals map[string]int
 	// dotted says that some card names a node like "x1.mid", which may be inside an
 	// instance. Only then, or for links, are nodes looked up by their full names.
@@ -285,14 +285,6 @@ func (f *flattener) device(in *instance, k *card, nodes []int) (err error) {
 	if d.Params, err = in.numbers(k.Params); err != nil {
 		return err
 	}
-	if err := f.values(in, k, d); err != nil || d.Params == nil {
-		return err
-	}
-	return f.deck.applySettings(d)
-}
-
-// values evaluates what a card of its kind gives.
-func (f *flattener) values(in *instance, k *card, d *Device) (err error) {
 	switch {
 	case k.formula != nil:
 		return f.behavioral(in, k, d)
@@ -351,9 +343,20 @@ func (f *flattener) constant(in *instance, name string) (float64, error) {
 	case "hertz":
 		return 0, nil
 	case "temper":
-		return f.deck.celsius("temp"), nil
+		return f.deck.celsius(), nil
 	}
 	return in.symbol(name)
+}
+
+// celsius returns the circuit's temperature.
+func (n *Netlist) celsius() float64 {
+	value := 27.0
+	for _, o := range n.Options {
+		if v, err := strconv.ParseFloat(o.Value, 64); err == nil && strings.EqualFold(o.Name, "temp") {
+			value = v
+		}
+	}
+	return value
 }
 
 // numbers evaluates the parameters of a card.

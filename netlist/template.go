@@ -130,11 +130,7 @@ func (f *flattener) resolve(c *scope, k *card, depth int) (err error) {
 		}
 		return fmt.Errorf("the Go engine does not simulate %s; %w", what, ErrNeedsNgspice)
 	case kind == Diode || kind == Switch:
-		if err := k.resolveModel(c); err != nil || f.checked[k.model] {
-			return err
-		}
-		f.checked[k.model] = true
-		return f.checkModel(k.model)
+		return k.resolveModel(c)
 	case k.Value == nil || k.Value.Op == Literal && !k.hasFormula():
 		return nil
 	}

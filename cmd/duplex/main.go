@@ -38,6 +38,7 @@ func commands() []*cli.Command {
 
 		// Decks.
 		netlistCommand(),
+		simCommand(),
 
 		// Pictures.
 

@@ -1,0 +1,198 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"strings"
+	"time"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/duplex/duplex/internal/atomicfile"
+	"github.com/duplex/duplex/internal/quantity"
+	"github.com/duplex/duplex/netlist"
+	"github.com/duplex/duplex/sim"
+	"github.com/duplex/duplex/sim/wave"
+	"github.com/duplex/duplex/spice"
+)
+
+func simCommand() *cli.Command {
+	return &cli.Command{
+		Name:      "sim",
+		Usage:     "simulate a SPICE deck",
+		ArgsUsage: "DECK",
+		Description: `Runs the deck's .op and .tran cards. Output cards, other analyses and .control
+blocks are skipped with a warning. Transistors and POLY need --engine ngspice.
+
+Example:
+  duplex sim duplex.cir -o duplex.raw --stats`,
+		Flags: []cli.Flag{
+			outputFlag("write `FILE`: an ngspice binary rawfile, or CSV if it ends in .csv"),
+			&cli.StringFlag{Name: "engine", Value: "go", Usage: "`NAME`: go or ngspice"},
+			&cli.StringFlag{Name: "reltol", Usage: "relative `TOLERANCE`", DefaultText: "the deck's, or 1e-3"},
+			&cli.StringFlag{Name: "timeout", Usage: "give up after `TIME`, such as 30s", DefaultText: "none for go, an hour for ngspice"},
+			&cli.BoolFlag{Name: "pspice", Usage: "have ngspice read the deck as PSpice would"},
+			&cli.BoolFlag{Name: "stats", Usage: "print the work done"},
+			jsonFlag(),
+		},
+		Action: simulateDeck,
+	}
+}
+
+// simReport is what --stats and --json print. Only the Go engine counts its work.
+type simReport struct {
+	Engine  string  `json:"engine"`
+	Columns int     `json:"columns"` // of the last plot
+	Rows    int     `json:"rows"`
+	Seconds float64 `json:"seconds"` // from reading the deck to closing the output
+	*simWork
+}
+
+type simWork struct {
+	Unknowns       int `json:"unknowns"`
+	Steps          int `json:"steps"`
+	Rejected       int `json:"rejected_steps"`
+	Iterations     int `json:"newton_iterations"`
+	Factorisations int `json:"factorisations"`
+}
+
+// simSettings reads the flags. The Go engine takes all but PSpice.
+func simSettings(c *cli.Context) (s spice.Settings, err error) {
+	s.PSpice = c.Bool("pspice")
+	switch engine := c.String("engine"); {
+	case engine != "go" && engine != "ngspice":
+		return s, usagef("--engine must be go or ngspice, not %q", engine)
+	case engine == "go" && s.PSpice:
+		return s, usagef("--pspice needs --engine ngspice")
+	case c.String("output") == "":
+		return s, usagef("sim needs -o FILE (see \"duplex sim --help\")")
+	}
+	if c.IsSet("reltol") {
+		if s.RelTol, err = quantity.Parse(c.String("reltol"), quantity.None); err != nil {
+			return s, usagef("--reltol: %w", err)
+		}
+		if s.RelTol <= 0 || s.RelTol >= 1 {
+			return s, usagef("--reltol must be above 0 and below 1, not %g", s.RelTol)
+		}
+	}
+	if c.IsSet("timeout") {
+		seconds, err := quantity.Parse(c.String("timeout"), quantity.Second)
+		if err != nil {
+			return s, usagef("--timeout: %w", err)
+		}
+		if s.Timeout = time.Duration(min(seconds, 1e9) * float64(time.Second)); s.Timeout <= 0 {
+			return s, usagef("--timeout must be above 0")
+		}
+	}
+	return s, nil
+}
+
+func simulateDeck(c *cli.Context) error {
+	args, err := arguments(c, "DECK")
+	if err != nil {
+		return err
+	}
+	settings, err := simSettings(c)
+	if err != nil {
+		return err
+	}
+	start, output := time.Now(), c.String("output")
+	deck, warnings, err := netlist.Load(args[0])
+	if warn(c, warnings...); err != nil {
+		return badInput(err)
+	}
+	if !deck.Op && deck.Transient == nil {
+		return usagef("%s has no .op or .tran card", args[0])
+	}
+	if err := checkOutputs(deck.Files, output); err != nil {
+		return err
+	}
+	newSink := spice.NewRawWriter
+	if strings.EqualFold(filepath.Ext(output), ".csv") {
+		if newSink = wave.NewCSV; deck.Op && deck.Transient != nil {
+			deck.Op = false
+			warn(c, "skipped .op: a CSV file holds only the transient, and a rawfile holds both")
+		}
+	}
+
+	report := simReport{Engine: c.String("engine")}
+	var batch atomicfile.Batch
+	defer batch.Discard()
+	err = batch.AddFile(output, func(file *os.File) (err error) {
+		sink := &countingSink{Sink: newSink(file), report: &report}
+		if report.Engine == "ngspice" {
+			return runNgspice(c, deck, sink, settings)
+		}
+		report.simWork, err = runGoEngine(c, deck, sink, settings)
+		return err
+	})
+	if err == nil {
+		err = batch.Commit()
+	}
+	report.Seconds = time.Since(start).Seconds()
+	switch {
+	case err != nil:
+		return err
+	case c.Bool("json"):
+		return writeJSON(c.App.Writer, report)
+	case c.Bool("stats"):
+		report.print(c.App.Writer)
+	}
+	return nil
+}
+
+func runNgspice(c *cli.Context, deck *netlist.Netlist, sink wave.Sink, s spice.Settings) error {
+	warnings, err := spice.Run(c.Context, deck, sink, s)
+	if warn(c, warnings...); errors.Is(err, spice.ErrBadDeck) {
+		return badInput(err)
+	}
+	return err
+}
+
+func runGoEngine(c *cli.Context, deck *netlist.Netlist, sink wave.Sink, s spice.Settings) (*simWork, error) {
+	circuit, err := sim.Compile(deck)
+	if err != nil {
+		return nil, badInput(err)
+	}
+	warn(c, circuit.Warnings()...)
+	ctx := c.Context
+	if s.Timeout > 0 {
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithTimeout(ctx, s.Timeout)
+		defer cancel()
+	}
+	stats, err := circuit.Run(ctx, sink, sim.Settings{RelTol: s.RelTol})
+	if errors.Is(err, context.DeadlineExceeded) {
+		err = fmt.Errorf("the simulation was stopped at its time limit of %v", s.Timeout)
+	}
+	return &simWork{stats.Unknowns, stats.Steps, stats.Rejected, stats.Iterations, stats.Factorisations}, err
+}
+
+// countingSink notes the size of the last plot.
+type countingSink struct {
+	wave.Sink
+	report *simReport
+}
+
+func (s *countingSink) Begin(h wave.Header) error {
+	s.report.Columns, s.report.Rows = len(h.Names), 0
+	return s.Sink.Begin(h)
+}
+
+func (s *countingSink) Row(values []float64) error {
+	s.report.Rows++
+	return s.Sink.Row(values)
+}
+
+func (r simReport) print(w io.Writer) {
+	fmt.Fprintf(w, "engine             %s\ncolumns            %d\nrows               %d\n", r.Engine, r.Columns, r.Rows)
+	if r.simWork != nil {
+		fmt.Fprintf(w, "unknowns           %d\nsteps              %d\nrejected steps     %d\nNewton iterations  %d\nfactorisations     %d\n",
+			r.Unknowns, r.Steps, r.Rejected, r.Iterations, r.Factorisations)
+	}
+	fmt.Fprintf(w, "time               %s\n", quantity.Format(r.Seconds, quantity.Second))
+}
