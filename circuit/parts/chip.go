@@ -13,6 +13,9 @@ type Chip uint64
 // biasSpread is the standard deviation of a bias current over its mean.
 const biasSpread = 0.2
 
+// BiasDeviation returns the standard deviation of the bias current over chips, in A.
+func (a *OpAmp) BiasDeviation() float64 { return biasSpread * a.Bias }
+
 // OpAmpErrors is one op-amp's draw.
 type OpAmpErrors struct {
 	Offset float64 // V

@@ -74,10 +74,14 @@ func readSetup(c *cli.Context) (*setup, error) {
 	if s.problem, err = problem.Load(args[0]); err != nil {
 		return nil, badInput(err)
 	}
-	if s.flow, err = flow.New(s.problem, flow.Conditioning(strings.ToLower(c.String("conditioning")))); err != nil {
+	if s.flow, err = flow.New(s.problem, readConditioning(c)); err != nil {
 		return nil, usagef("%s: %w", args[0], err)
 	}
 	return s, nil
+}
+
+func readConditioning(c *cli.Context) flow.Conditioning {
+	return flow.Conditioning(strings.ToLower(c.String("conditioning")))
 }
 
 // readSettings reads the flags of hardwareFlags that describe the board.

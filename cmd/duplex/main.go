@@ -43,10 +43,18 @@ func commands() []*cli.Command {
 		// Pictures.
 
 		// Hardware studies.
+		sweepCommand(),
+		montecarloCommand(),
+		mergeCommand(),
+		budgetCommand(),
+		bomCommand(),
 
 		// Problems and the paper.
 		exampleCommand(),
 		generateCommand(),
+		boundsCommand(),
+		verifyCommand(),
+		paperCommand(),
 
 		completionCommand(),
 	}

@@ -35,6 +35,12 @@ func (p progress) describe(label string) {
 	}
 }
 
+func (p progress) step() {
+	if p.bar != nil {
+		_ = p.bar.Add(1) // a bar that cannot be drawn harms no result
+	}
+}
+
 // stop removes the bar. It may be called more than once.
 func (p progress) stop() {
 	if p.bar != nil {

@@ -39,6 +39,12 @@ type Point struct {
 	Probability float64   `json:"probability"` // that the random rows all hold, under the method's own assumption
 }
 
+// Gap returns the paper's gap between a bound and an objective: by what share
+// of itself the bound is better. Where the bound is zero, it is their difference.
+func Gap(sense problem.Sense, bound, objective float64) float64 {
+	return sense.Sign() * (objective - bound) / cmp.Or(math.Abs(bound), 1)
+}
+
 // check refuses a problem that is not valid or is too large. points is 0 if nothing is lifted.
 func check(p *problem.Problem, points int) error {
 	if err := p.Validate(); err != nil {

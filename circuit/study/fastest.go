@@ -1,0 +1,168 @@
+package study
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/duplex/duplex/circuit/board"
+	"github.com/duplex/duplex/solver"
+	"github.com/duplex/duplex/solver/flow"
+)
+
+const (
+	// The search steps by ladderStep until it brackets the limit, and then
+	// narrows the bracket to limitPrecision.
+	ladderStep     = 4.0
+	limitPrecision = 1.1
+	// leastMargin is the least factor between the limit and what is recommended.
+	leastMargin = 3.0
+	// maxRecommendations bounds the ever slower κ that are tried for a recommendation.
+	maxRecommendations = 6
+)
+
+// Speed is how fast the circuit can run. Both κ keep their ratio, so the
+// smaller one stands for the pair.
+type Speed struct {
+	Version int    `json:"format_version"`
+	Problem string `json:"problem"`
+	Parts   string `json:"parts"`
+	Limit   Pair   `json:"limit"` // the smallest pair at which both networks were seen to rest
+	// Bracketed is false if the circuit rests even at the smallest κ that can be built.
+	Bracketed   bool    `json:"bracketed"`
+	Recommended Pair    `json:"recommended"`
+	Margin      float64 `json:"margin"`       // Recommended over Limit
+	Figures     Figures `json:"figures"`      // at Recommended
+	CircuitTime float64 `json:"circuit_time"` // s, of a whole solve at Recommended
+	Trials      []Point `json:"trials"`       // by their smaller κ, ascending
+}
+
+// Pair is RNN1's time constants, in seconds.
+type Pair struct {
+	Kappa1 float64 `json:"kappa1"`
+	Kappa2 float64 `json:"kappa2"`
+}
+
+// search brackets the smallest stable κ.
+type search struct {
+	*Study
+	design *board.Design
+	trials []Point
+}
+
+// at returns the settings whose smaller κ is fast.
+func (s *search) at(fast float64) board.Settings {
+	settings := s.settings()
+	settings.Kappa = withFast(settings.Kappa, fast)
+	return settings
+}
+
+func (s *search) pair(fast float64) Pair { return Pair{s.at(fast).Kappa.X, s.at(fast).Kappa.Rest} }
+
+// try runs the circuit at those of some κ that can be built, and reports whether there was one.
+func (s *search) try(ctx context.Context, fast ...float64) (bool, error) {
+	var points []Point
+	for _, v := range fast {
+		if v = rounded(v, 3); s.at(v).Options.Validate() == nil {
+			points = append(points, Point{Values: []float64{v}})
+		}
+	}
+	err := s.each(ctx, len(points), func(ctx context.Context, i int) (err error) {
+		settings := s.at(points[i].Values[0])
+		settings.Trim, settings.Serial = board.NoTrim, true
+		points[i].Figures, err = measure(ctx, s.design, settings)
+		points[i].conclude(err)
+		return nil
+	})
+	s.trials = append(s.trials, points...)
+	slices.SortFunc(s.trials, func(a, b Point) int { return cmp.Compare(a.Values[0], b.Values[0]) })
+	return len(points) > 0, err
+}
+
+// bracket returns the largest κ that has failed, and the next above it; 0 stands for none.
+func (s *search) bracket() (fails, rests float64) {
+	for _, p := range slices.Backward(s.trials) {
+		if p.Status != Settled {
+			return p.Values[0], rests
+		}
+		rests = p.Values[0]
+	}
+	return 0, rests
+}
+
+// Fastest finds the smallest κ at which both networks rest, to within 10%. It
+// recommends a round one at least three times as large, at which a whole solve succeeds.
+func (s *Study) Fastest(ctx context.Context) (*Speed, error) {
+	design, err := s.design(ctx)
+	if err != nil {
+		return nil, err
+	}
+	search := &search{Study: s, design: design}
+	parts := s.settings().Parts
+	// Ten periods of the slowest part are usually on the safe side.
+	first := 10 / min(parts.OpAmp.GBW, parts.Multiplier.Bandwidth)
+	next := []float64{first, first * ladderStep}
+	for len(next) > 0 {
+		tried, err := search.try(ctx, next...)
+		if err != nil {
+			return nil, err
+		}
+		switch fails, rests := search.bracket(); {
+		case !tried || rests > 0 && rests <= limitPrecision*fails:
+			next = nil
+		case rests == 0 && fails > 1e3*first:
+			next = nil
+		case rests == 0:
+			next = []float64{fails * ladderStep, fails * ladderStep * ladderStep}
+		case fails == 0:
+			next = []float64{rests / ladderStep, rests / ladderStep / ladderStep}
+		default:
+			third := math.Cbrt(rests / fails)
+			next = []float64{fails * third, rests / third}
+		}
+	}
+	fails, rests := search.bracket()
+	if rests == 0 {
+		return nil, fmt.Errorf("%w at any κ up to %s", flow.ErrNoRest, Kappa.Format(fails))
+	}
+	speed := &Speed{Version: FormatVersion, Problem: s.Problem.Name, Parts: parts.Name, Limit: search.pair(rests), Bracketed: fails > 0, Trials: search.trials}
+	if err := search.recommend(ctx, speed, rests); err != nil {
+		return nil, err
+	}
+	return speed, nil
+}
+
+func (s *search) recommend(ctx context.Context, speed *Speed, limit float64) (err error) {
+	fast := roundUp(leastMargin * limit)
+	for range maxRecommendations {
+		var figures *Figures
+		var result *solver.Result
+		untrimmed := s.at(fast)
+		untrimmed.Trim = board.NoTrim
+		if figures, err = measure(ctx, s.design, untrimmed); err == nil {
+			result, err = s.design.Solve(ctx, s.at(fast))
+		}
+		if err == nil {
+			speed.Recommended, speed.Margin, speed.Figures, speed.CircuitTime = s.pair(fast), fast/limit, *figures, result.CircuitTime
+			return nil
+		}
+		if solver.StatusOf(err) == solver.Failed {
+			break
+		}
+		fast = roundUp(1.5 * fast)
+	}
+	return err
+}
+
+// roundUp returns the next value of the series 1, 2, 5, 10, ...
+func roundUp(v float64) float64 {
+	decade := math.Pow(10, math.Floor(math.Log10(v)))
+	for _, m := range []float64{1, 2, 5} {
+		if m*decade >= v {
+			return rounded(m*decade, 1)
+		}
+	}
+	return rounded(10*decade, 1)
+}
