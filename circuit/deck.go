@@ -27,7 +27,9 @@ func (c *Circuit) Deck(s Schedule) *netlist.Netlist {
 	for i, n := range c.Networks {
 		volts := map[string]float64{}
 		for index, v := range c.StartVolts(s.Starts[i]) {
-			volts[c.StartDAC(n, index)] = v
+			// Charged from the outset, a capacitor spares the simulator a slow pass
+			// through x = z = 0, where the quotients run to their rails.
+			volts[c.StartDAC(n, index)], volts["C"+c.Net(n, Signal(index))] = v, v
 		}
 		for index, v := range s.Trims[i] {
 			volts[c.TrimDAC(n, index)] = v
@@ -83,8 +85,8 @@ func (c *Circuit) newDeck() *netlist.Netlist {
 	return d
 }
 
-// addNetwork appends a network, block by block. volts has the DACs' outputs by
-// designator, and reset the value or wave of the reset line.
+// addNetwork appends a network, block by block. volts has the DACs' outputs and
+// the capacitors' first voltages by designator, and reset the value or wave of the reset line.
 func (c *Circuit) addNetwork(d *netlist.Netlist, n *Network, volts map[string]float64, reset netlist.Element) {
 	reset.Name, reset.Nodes = n.ResetSource(), []string{n.resetNet(), Ground}
 	rule := strings.Repeat("=", 70)
@@ -142,6 +144,9 @@ func (c *Circuit) element(p *Part, volts map[string]float64) netlist.Element {
 		e.Value = number(chip.Value(p.Designator, p.Value, set.ResistorTolerance))
 	case Capacitor:
 		e.Value = number(chip.Value(p.Designator, p.Value, set.CapacitorTolerance))
+		if v, charged := volts[p.Designator]; charged {
+			e.Params = []netlist.Param{param("ic", v)}
+		}
 	case Diode:
 		e.Ref = diodeModel
 	case Switch:
