@@ -214,12 +214,8 @@ func applyToParams(name string, args []float64) (float64, error) {
 	switch {
 	case unary != nil && len(args) == 1:
 		return unary(args[0]), nil
-	case binary != nil && (len(args) == 2 || len(args) > 2 && (name == "min" || name == "max")):
-		result := args[0]
-		for _, arg := range args[1:] {
-			result = binary(result, arg)
-		}
-		return result, nil
+	case binary != nil && len(args) == 2:
+		return binary(args[0], args[1]), nil
 	case unary != nil || binary != nil:
 		return 0, fmt.Errorf("%s does not take %d arguments", name, len(args))
 	case randomFunctions[name]:

@@ -14,8 +14,10 @@ func (l *lines) next() string {
 	line, rest, _ := strings.Cut(l.text, "\n")
 	l.text = rest
 	l.line++
-	return strings.TrimSpace(line)
+	return strings.TrimSpace(strings.TrimSuffix(line, endOfDOSFile))
 }
+
+const endOfDOSFile = "\x1a"
 
 // continued returns the line that continues a card with "+", across comments
 // and blank lines, if there is one.

@@ -114,19 +114,22 @@ func commentText(line string) string { return strings.TrimPrefix(line[1:], " ") 
 
 // read parses a file's cards, or only those of a .lib section.
 func (p *parser) read(l *lines, section string) error {
+	if p.library {
+		if err := refuseCommands(*l); err != nil {
+			return err
+		}
+	}
 	for l.text != "" {
 		line := l.next()
 		p.place = Place{l.file, l.line}
 		var err error
 		switch {
-		case strings.HasPrefix(line, "*#") || hasPrefixFold(line, "*ng_script"):
-			err = p.command(line)
+		case isCommand(line):
+			err = p.skipCommand(l, line)
 		case line == "":
 			p.comment("")
 		case line[0] == '*':
 			p.comment(commentText(line))
-		case hasPrefixFold(line, ".control"):
-			err = p.control(l)
 		case section != "" && hasPrefixFold(line, ".endl"):
 			return nil
 		case hasPrefixFold(line, ".inc") || hasPrefixFold(line, ".lib"):
@@ -153,28 +156,30 @@ func (p *parser) comment(text string) {
 	}
 }
 
-// command deals with a line that would make ngspice run commands.
-func (p *parser) command(line string) error {
-	if p.library {
-		return fmt.Errorf("%s would make ngspice run commands, which a model file must not do", quote(line))
-	}
-	if strings.Trim(line, "*#") != "" {
-		p.warn("skipped %s: commands are never run", quote(line))
+// isCommand reports whether a line makes ngspice run commands.
+func isCommand(line string) bool {
+	return line != "" && !isLetter(line[0]) &&
+		(strings.HasPrefix(line, "*#") && strings.Trim(line, "*# ") != "" || hasPrefixFold(line, "*ng_script") || hasPrefixFold(line, ".control"))
+}
+
+func refuseCommands(l lines) error {
+	for l.text != "" {
+		if line := l.next(); isCommand(line) {
+			return Place{l.file, l.line}.Errorf("%s would make ngspice run commands, which a model file must not do", quote(line))
+		}
 	}
 	return nil
 }
 
-// control passes over a .control block.
-func (p *parser) control(l *lines) error {
-	if err := p.command(".control"); err != nil {
-		return err
-	}
-	for l.text != "" {
-		if hasPrefixFold(l.next(), ".endc") {
-			return nil
+// skipCommand passes over such a line, or the .control block that it starts.
+func (p *parser) skipCommand(l *lines, line string) error {
+	p.warn("skipped %s: commands are never run", quote(line))
+	for line[0] == '.' && !hasPrefixFold(l.next(), ".endc") {
+		if l.text == "" {
+			return errors.New(".control has no .endc")
 		}
 	}
-	return errors.New(".control has no .endc")
+	return nil
 }
 
 func (p *parser) card(text string) (err error) {

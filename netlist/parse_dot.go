@@ -128,8 +128,27 @@ func (p *parser) params(body *Body) error {
 		return p.function(body)
 	}
 	params, err := p.assignments()
+	if len(params) > 1 {
+		p.checkBlanks(start)
+	}
 	body.Params = append(body.Params, params...)
 	return err
+}
+
+// checkBlanks warns of a bare value with blanks in it, on a card of several parameters.
+func (p *parser) checkBlanks(start int) {
+	s := scanner{text: p.text, pos: start, terms: new(termPool)}
+	for s.skipPunctuation() {
+		name := s.identifier()
+		s.accept('=')
+		grouped, from := s.peek() == '{' || s.peek() == '\'', s.pos
+		if _, err := s.expression(); err != nil {
+			return
+		}
+		if value := strings.TrimSpace(s.text[from:s.pos]); !grouped && strings.ContainsAny(value, " \t") {
+			p.warn("%s is %s here, but ngspice itself may read it only up to the first blank; put it in braces", short(name), quote(value))
+		}
+	}
 }
 
 func (p *parser) function(body *Body) (err error) {

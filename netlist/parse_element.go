@@ -1,6 +1,7 @@
 package netlist
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"strings"
@@ -154,7 +155,11 @@ func (p *parser) passive(e *Element) (err error) {
 	case checkIdentifier(strings.TrimSpace(p.rest())) == nil:
 		e.Value = p.symbol() // or a model: see findModels
 	default:
-		return errOpaque // a model
+		p.word() // a model, and perhaps a value
+		if p.atValue() {
+			_, err = p.value()
+		}
+		err = cmp.Or(err, errOpaque)
 	}
 	if err != nil {
 		return err

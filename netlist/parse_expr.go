@@ -230,7 +230,19 @@ func (s *scanner) named() (*Expr, error) {
 		}
 		args = append(args, arg)
 	}
-	return s.apply(strings.ToLower(name), args...), nil
+	name = strings.ToLower(name)
+	if len(args) <= 2 || name != "min" && name != "max" {
+		return s.apply(name, args...), nil
+	}
+	s.warn("%s takes all its %d arguments here, but ngspice itself drops some or crashes; nest calls of two", name, len(args))
+	if s.depth+len(args) > maxDepth {
+		return nil, fmt.Errorf("%s has too many arguments", name)
+	}
+	e := args[0]
+	for _, arg := range args[1:] {
+		e = s.apply(name, e, arg)
+	}
+	return e, nil
 }
 
 func (s *scanner) probe(op Op) (*Expr, error) {

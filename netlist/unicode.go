@@ -2,7 +2,6 @@ package netlist
 
 import (
 	"fmt"
-	"regexp"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -13,10 +12,7 @@ const (
 	greekMu   = "\u03bc"
 )
 
-var (
-	wordsOfAnyScript = regexp.MustCompile(`[\w.\pL\pM\pN]+`)
-	numberUnits      = strings.NewReplacer(microSign, "u", "\u03a9", "ohm", "\u2126", "ohm")
-)
+var numberUnits = strings.NewReplacer(microSign, "u", "\u03a9", "ohm", "\u2126", "ohm")
 
 func isPlain(text string) bool {
 	for i := range len(text) {
@@ -29,25 +25,42 @@ func isPlain(text string) bool {
 
 // toASCII respells a card as ngspice reads it, and refuses what it would misread.
 func (p *parser) toASCII(text string) (string, error) {
-	var err error
-	text = wordsOfAnyScript.ReplaceAllStringFunc(text, func(word string) string {
-		if err == nil && !isPlain(word) {
-			word, err = p.asciiWord(word)
+	var plain strings.Builder
+	for text != "" {
+		end := strings.IndexFunc(text, func(r rune) bool {
+			return r != '.' && r != '_' && !unicode.In(r, unicode.Letter, unicode.Mark, unicode.Number)
+		})
+		if end < 0 {
+			end = len(text)
 		}
-		return word
-	})
-	if err != nil {
-		return "", err
-	}
-	for _, r := range text {
-		if r != '\t' && (r > unicode.MaxASCII || unicode.IsControl(r)) {
+		if end > 0 {
+			word, err := p.asciiWord(text[:end])
+			if err != nil {
+				return "", err
+			}
+			plain.WriteString(word)
+			text = text[end:]
+			continue
+		}
+		r, size := utf8.DecodeRuneInString(text)
+		switch {
+		case isPlain(text[:size]):
+			plain.WriteRune(r)
+		case unicode.IsSpace(r):
+			p.warn("the character %U is read as a blank here, but not by ngspice itself", r)
+			plain.WriteByte(' ')
+		default:
 			return "", fmt.Errorf("ngspice misreads the character %q (%U); write plain ASCII in its place", r, r)
 		}
+		text = text[size:]
 	}
-	return text, nil
+	return plain.String(), nil
 }
 
 func (p *parser) asciiWord(word string) (string, error) {
+	if isPlain(word) {
+		return word, nil
+	}
 	if startsNumber(word) {
 		if strings.Contains(word, greekMu) {
 			return "", fmt.Errorf("ngspice ignores the Greek mu in %s; write %s", quote(word), short(strings.ReplaceAll(word, greekMu, "u")))

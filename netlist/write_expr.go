@@ -1,9 +1,11 @@
 package netlist
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"math"
+	"strings"
 )
 
 // String returns the expression in ngspice's syntax.
@@ -39,7 +41,7 @@ func (w *writer) expr(e *Expr, level int, first bool) {
 		return
 	}
 	binding := e.binding()
-	if binding < level || binding == precSign && (!first || e.Name == "!" && level > 0) {
+	if binding < level || binding == precSign && (!first || e.Name == "!" && level > 0) || binding == precAtom && e.Op == Apply && w.hidesCalls() {
 		w.text("(")
 		w.expr(e, 0, true)
 		w.text(")")
@@ -60,6 +62,13 @@ func (w *writer) expr(e *Expr, level int, first bool) {
 		w.fail(errors.New("a flattened formula cannot be written"))
 		w.text(fmt.Sprintf("%s[%d]", map[Op]string{Input: "input", Constant: "constant"}[e.Op], e.Index))
 	}
+}
+
+// hidesCalls reports whether the line ends in an operator directly after which
+// ngspice does not find a .func function.
+func (w *writer) hidesCalls() bool {
+	line := bytes.TrimRight(w.line, " ")
+	return len(line) > 0 && strings.IndexByte("?&|!%", line[len(line)-1]) >= 0
 }
 
 func (w *writer) probe(function, name string) {
