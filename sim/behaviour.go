@@ -2,6 +2,7 @@ package sim
 
 import (
 	"github.com/duplex/duplex/sim/internal/formula"
+	"github.com/duplex/duplex/sim/internal/vec"
 	"github.com/duplex/duplex/sim/sparse"
 )
 
@@ -9,36 +10,12 @@ import (
 // flow between two equations.
 type group struct {
 	program    *formula.Program
-	parameters []float64 // instance by instance
-	devices    []int32   // by instance
-	rows       []pair    // by instance
-	inputs     [][]int32 // by input and instance: the unknown that it reads
-	drains     scatter   // results into the residual
-	stamps     []scatter // by input: slopes into the matrix
-}
-
-// A scatter adds some values of an array into another, and subtracts others.
-type scatter struct{ add, subtract []move }
-
-type move struct{ from, to int32 }
-
-// route sends value from to the places plus and minus, unless they are nowhere.
-func (s *scatter) route(from int, plus, minus, nowhere int32) {
-	if plus != nowhere {
-		s.add = append(s.add, move{int32(from), plus})
-	}
-	if minus != nowhere {
-		s.subtract = append(s.subtract, move{int32(from), minus})
-	}
-}
-
-func (s *scatter) apply(dst, src []float64) {
-	for _, m := range s.add {
-		dst[m.to] += src[m.from]
-	}
-	for _, m := range s.subtract {
-		dst[m.to] -= src[m.from]
-	}
+	parameters []float64   // instance by instance
+	devices    []int32     // by instance
+	rows       []pair      // by instance
+	inputs     [][]int32   // by input and instance: the unknown that it reads
+	drains     linearMap   // results into the residual
+	stamps     []linearMap // by input: slopes into the matrix
 }
 
 // eachCoupling calls f for every slope of every instance.
@@ -56,12 +33,12 @@ func (g *group) eachCoupling(f func(input, instance int, c coupling)) {
 // layOut routes the results and the slopes.
 func (g *group) layOut(p *sparse.Pattern) {
 	for i, rows := range g.rows {
-		g.drains.route(i, rows.minus, rows.plus, 0)
+		g.drains.route(i, rows.plus, rows.minus, 0)
 	}
-	g.stamps = make([]scatter, len(g.inputs))
+	g.stamps = make([]linearMap, len(g.inputs))
 	g.eachCoupling(func(input, instance int, c coupling) {
 		at := c.locate(p)
-		g.stamps[input].route(instance, at[0], at[3], int32(p.Len()))
+		g.stamps[input].route(instance, at[3], at[0], int32(p.Len()))
 	})
 }
 
@@ -77,19 +54,18 @@ func newBatch(g *group) batch {
 
 func (b batch) evaluate(t float64, y []float64) {
 	for k, unknowns := range b.inputs {
-		input := b.Input(k)
-		for i, u := range unknowns[:len(input)] {
-			input[i] = y[u]
+		if input := b.Input(k); input != nil {
+			vec.Gather(input, y, unknowns)
 		}
 	}
 	b.Evaluate(t)
 }
 
-func (b batch) drain(r []float64) { b.drains.apply(r, b.Result()) }
+func (b batch) drain(r []float64) { b.drains.drain(r, b.Result()) }
 
 func (b batch) stamp(matrix []float64) {
 	b.Differentiate()
 	for k := range b.stamps {
-		b.stamps[k].apply(matrix, b.Slope(k))
+		b.stamps[k].drain(matrix, b.Slope(k))
 	}
 }

@@ -25,13 +25,15 @@ type Circuit struct {
 	law      []int32 // by device: the equation that gives its voltage, or 0
 	columns  []column
 
-	pattern     *sparse.Pattern
-	conductance []float64 // G without the switches, and one spare place
-	stores      []store
-	sources     []source
-	groups      []group
-	diodes      []junction
-	switches    []contact
+	pattern      *sparse.Pattern
+	conductance  []float64 // G without the switches, and one spare place
+	static, mass linearMap // the same G, and M
+	massStamp    linearMap // from -α into the matrix
+	stores       []store
+	sources      []source
+	groups       []group
+	diodes       []junction
+	switches     []contact
 }
 
 type unknownKind uint8

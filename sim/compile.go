@@ -6,6 +6,7 @@ import (
 	"sync"
 
 	"github.com/duplex/duplex/netlist"
+	"github.com/duplex/duplex/sim/internal/vec"
 	"github.com/duplex/duplex/sim/sparse"
 )
 
@@ -165,15 +166,30 @@ func (b *builder) layOut() {
 		b.couple(pair{plus: b.balance[node]}, pair{plus: int32(node)}, b.options.shunt)
 	}
 	b.pattern = sparse.NewPattern(len(b.unknowns), b.entries())
-	b.conductance = make([]float64, b.pattern.Len()+1)
-	b.conductance[0] = 1 // the ground's equation
+	size := b.pattern.Len() + 1
+	positions, mass := make([]vec.Link, size), make([]float64, size)
+	b.conductance = make([]float64, size)
+	stamp := func(matrix []float64, c coupling, value float64) {
+		at := c.locate(b.pattern)
+		at.add(matrix, value)
+		for k, corner := range c.corners() {
+			positions[at[k]] = vec.Link{To: corner[0], From: corner[1]}
+		}
+	}
 	for _, t := range b.terms {
-		at := t.locate(b.pattern)
-		at.add(b.conductance, t.value)
+		stamp(b.conductance, t.coupling, t.value)
 	}
-	for i := range b.stores {
-		b.stores[i].slots = b.stores[i].locate(b.pattern)
+	for _, s := range b.stores {
+		stamp(mass, s.coupling, s.value)
 	}
+	positions = positions[:size-1]
+	b.static, b.mass = newLinearMap(len(b.unknowns), positions, b.conductance), newLinearMap(len(b.unknowns), positions, mass)
+	for k := range positions {
+		if mass[k] != 0 {
+			b.massStamp.add(int32(k), 0, mass[k])
+		}
+	}
+	b.conductance[0] = 1 // the ground's equation
 	for i := range b.switches {
 		b.switches[i].slots = b.switches[i].locate(b.pattern)
 	}

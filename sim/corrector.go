@@ -56,7 +56,7 @@ func (c *corrector) Correct(trial *bdf.Trial, y []float64) bool {
 func (c *corrector) inertia(r, y []float64) {
 	vec.ScaledDiff(c.rate, c.trial.Alpha, y, c.trial.Predicted)
 	vec.Add(c.rate, c.rate, c.trial.Slope)
-	c.drainStores(r, 1, c.rate)
+	c.mass.drain(r, c.rate)
 	if c.excess != nil && c.stepper.Time() == 0 {
 		vec.AddScaled(r, r, c.trial.Alpha, c.excess)
 	}
@@ -107,7 +107,8 @@ func (c *corrector) haste() float64 {
 // IV.8). Observed unknowns must also interpolate well.
 func (c *corrector) Error(e []float64) float64 {
 	clear(c.filtered)
-	c.drainStores(c.filtered, c.trial.Alpha, e)
+	vec.AddScaled(c.rate, c.filtered, c.trial.Alpha, e)
+	c.mass.drain(c.filtered, c.rate)
 	c.solve(c.filtered)
 	size := vec.MaxProduct(c.filtered, c.stateWeights) / c.haste()
 	if c.trial.Step > c.resolution {
@@ -116,9 +117,8 @@ func (c *corrector) Error(e []float64) float64 {
 	if trace {
 		println("step", c.trial.Time, c.trial.Step, "ord", c.trial.Alpha*c.trial.Step, "err", size, c.worst(c.filtered, c.stateWeights), c.observedSize(c.filtered), c.observedSize(e)/interpolationSlack)
 	}
-	for i, raw := range e {
-		c.normWeights[i] = c.stateWeights[i] * min(1, math.Abs(c.filtered[i])/(math.Abs(raw)+1e-300))
-	}
+	vec.Shrink(c.normWeights, c.filtered, e)
+	vec.Mul(c.normWeights, c.normWeights, c.stateWeights)
 	return size
 }
 

@@ -4,7 +4,6 @@ import (
 	"slices"
 
 	"github.com/duplex/duplex/netlist"
-	"github.com/duplex/duplex/sim/internal/vec"
 	"github.com/duplex/duplex/sim/sparse"
 )
 
@@ -56,7 +55,6 @@ func (c coupling) locate(p *sparse.Pattern) (s slots) {
 // A store is a flow of value·d/dt of a difference: a capacitor or an inductor.
 type store struct {
 	coupling
-	slots
 	value float64
 	// With uic, the difference starts at initial instead of what .ic implies.
 	initial    float64
@@ -126,10 +124,7 @@ func (e *equations) evaluate(t float64, y []float64) {
 // assemble builds the matrix at the point last evaluated.
 func (e *equations) assemble(alpha float64) {
 	copy(e.matrix, e.linear)
-	for i := range e.stores {
-		s := &e.stores[i]
-		s.add(e.matrix, alpha*s.value)
-	}
+	e.massStamp.drain(e.matrix, []float64{-alpha})
 	for i := range e.batches {
 		e.batches[i].stamp(e.matrix)
 	}
@@ -143,20 +138,16 @@ func (e *equations) factor() error {
 
 // residual sets r = b - G·y - n, with n as last evaluated.
 func (e *equations) residual(r, y []float64) {
-	e.pattern.MulVec(r, e.linear, y)
-	vec.Sub(r, e.drive, r)
+	copy(r, e.drive)
+	e.static.drain(r, y)
+	for i := range e.switches {
+		s := &e.switches[i]
+		s.rows.drain(r, s.conductance(e.closed[i])*s.cols.of(y))
+	}
 	for i := range e.batches {
 		e.batches[i].drain(r)
 	}
 	e.diodes.drain(r, y)
-}
-
-// drainStores takes scale·M·x out of r.
-func (e *equations) drainStores(r []float64, scale float64, x []float64) {
-	for i := range e.stores {
-		s := &e.stores[i]
-		s.rows.drain(r, scale*s.value*s.cols.of(x))
-	}
 }
 
 // solve overwrites the residual r with the correction that removes it.

@@ -64,10 +64,7 @@ func newPlan(e *elimination) *plan {
 		}
 	}
 	byStage := stageOf.transpose(int(stages))
-	order := slices.Grow(byStage.items, n-p.heads)
-	for k := p.heads; k < n; k++ {
-		order = append(order, int32(k))
-	}
+	order := append(slices.Clip(byStage.items), postorder(e, p.heads)...)
 	rowAt := make([]int32, n)
 	for k, old := range order {
 		p.row[k], p.col[k] = e.row[old], e.col[old]
@@ -78,6 +75,54 @@ func newPlan(e *elimination) *plan {
 	p.left = p.below.transpose(n)
 	p.below = p.left.transpose(n) // now in order
 	return p
+}
+
+// postorder sorts the pivots from first on so that each follows closely on those that
+// it depends on, which puts like rows in one block. It walks their elimination
+// tree (Liu, SIAM Journal on Matrix Analysis and Applications 11, 1990).
+func postorder(e *elimination, first int) []int32 {
+	n := len(e.row) - first
+	rowAt, colAt := make([]int32, len(e.row)), make([]int32, len(e.row))
+	for k := range n {
+		rowAt[e.row[first+k]], colAt[e.col[first+k]] = int32(k), int32(k)
+	}
+	later := lists{start: make([]int32, 1, n+1)}
+	for k := first; k < len(e.row); k++ {
+		for _, i := range e.lower[k] {
+			later.items = append(later.items, rowAt[i])
+		}
+		for _, j := range e.upper[k] {
+			later.items = append(later.items, colAt[j])
+		}
+		later.start = append(later.start, int32(len(later.items)))
+	}
+	// Each subtree is a chain through next, from its head to its root.
+	earlier, root, head, next := later.transpose(n), make([]int32, n), make([]int32, n), make([]int32, n)
+	var children, order []int32
+	for k := range int32(n) {
+		root[k], head[k], children = k, k, children[:0]
+		for _, j := range earlier.of(int(k)) {
+			for root[j] != j {
+				j, root[j] = root[j], k
+			}
+			if j != k {
+				root[j], children = k, append(children, j)
+			}
+		}
+		slices.Sort(children)
+		for _, child := range slices.Backward(children) {
+			next[child], head[k] = head[k], head[child]
+		}
+	}
+	for k := range int32(n) {
+		if root[k] == k {
+			for j := head[k]; j != k; j = next[j] {
+				order = append(order, int32(first)+j)
+			}
+			order = append(order, int32(first)+k)
+		}
+	}
+	return order
 }
 
 func renumber(old [][]int32, order, name []int32) lists {
@@ -104,105 +149,32 @@ func (f *LU) layOut(e *elimination) {
 		}
 	}
 	f.strays = make([]float64, len(f.strayRows))
-	f.tail = p.newTail()
 	h, t := &f.head, &f.tail
-	upperPlace := p.newHead(h)
+	blocks, upperPlace := t.layOut(p), h.layOut(p)
 
 	// Blocks come first, where they are aligned.
-	parts := [...]*[]float64{&t.lower.Values, &t.upper.Values, &t.pivots, &h.pivots, &h.lower, &h.upper}
-	sizes := [...]int{
-		len(t.lower.Column) * vec.BlockSize, len(t.upper.Column) * vec.BlockSize, len(t.rows),
-		p.heads + 1, len(h.forward), len(h.backward),
-	}
-	var base [len(parts) + 1]int32
-	for k, size := range sizes {
-		base[k+1] = base[k] + int32(size)
-	}
-	f.store = make([]float64, base[len(parts)])
-	for k, part := range parts {
-		*part = f.store[base[k]:base[k+1]]
-	}
+	pivots := len(t.links) * vec.BlockLen
+	lower := pivots + p.heads + 1
+	upper := lower + len(h.forward)
+	f.store = make([]float64, upper+len(h.backward))
+	t.values, h.pivots, h.lower, h.upper = f.store[:pivots], f.store[pivots:lower], f.store[lower:upper], f.store[upper:]
 	for k := range upperPlace {
-		upperPlace[k] += base[5]
+		upperPlace[k] += int32(upper)
 	}
-	f.route(p, places{base[0], base[1], base[2], base[3], base[4], upperPlace})
+	f.route(p, places{int32(pivots), int32(lower), upperPlace, blocks})
 }
 
-// places says where the parts of the factors begin in the store.
+// places says where the parts of the factors are in the store.
 type places struct {
-	tailLower, tailUpper, tailPivots, headPivots, headLower int32
-	headUpper                                               []int32 // by item of plan.right
-}
-
-func (p *plan) newTail() tail {
-	size := len(p.row) - p.heads
-	blocks := (size + vec.BlockSize - 1) / vec.BlockSize
-	t := tail{rows: p.row[p.heads:], earlier: make([][]int32, size), work: make([]float64, blocks*vec.BlockSize)}
-	t.lower.Start, t.upper.Start = make([]int32, 1, size+1), make([]int32, 1, size+1)
-	used := make([]bool, blocks)
-	addRow := func(b *vec.Blocks, columns []int32) {
-		first := len(b.Column)
-		for _, j := range columns {
-			if block := (j - int32(p.heads)) / vec.BlockSize; !used[block] {
-				used[block], b.Column = true, append(b.Column, block*vec.BlockSize)
-			}
-		}
-		for _, j := range b.Column[first:] {
-			used[j/vec.BlockSize] = false
-		}
-		slices.Sort(b.Column[first:])
-		b.Start = append(b.Start, int32(len(b.Column)))
-	}
-	for k := range size {
-		left := p.left.of(p.heads + k)
-		first, _ := slices.BinarySearch(left, int32(p.heads))
-		addRow(&t.lower, left[first:])
-		addRow(&t.upper, p.right.of(p.heads+k))
-		t.earlier[k] = make([]int32, len(left)-first)
-		for at, j := range left[first:] {
-			t.earlier[k][at] = j - int32(p.heads)
-		}
-	}
-	return t
-}
-
-// newHead lists the entries of L and of U, each column by column in the order of a
-// solve, and returns the place in h.upper of each of the head's items of p.right.
-func (p *plan) newHead(h *head) (upperPlace []int32) {
-	n, lowers, uppers := len(p.row), p.below.start[p.heads], p.right.start[p.heads]
-	*h = head{
-		forward: make([]vec.Link, 0, lowers), lowerPivot: make([]int32, 0, lowers),
-		backward: make([]vec.Link, uppers), upperPivot: make([]int32, uppers),
-		rowPivot: make([]int32, n), scale: make([]float64, n),
-	}
-	next := make([]int32, n+1) // by column
-	for _, j := range p.right.items[:uppers] {
-		next[j-1]++
-	}
-	for j := n - 2; j >= 0; j-- {
-		next[j] += next[j+1]
-	}
-	upperPlace = make([]int32, 0, uppers)
-	for k, row := range p.row {
-		if h.rowPivot[row] = int32(min(k, p.heads)); k >= p.heads {
-			continue
-		}
-		for _, i := range p.below.of(k) {
-			h.forward, h.lowerPivot = append(h.forward, vec.Link{To: p.row[i], From: row}), append(h.lowerPivot, int32(k))
-		}
-		for _, j := range p.right.of(k) {
-			h.backward[next[j]], h.upperPivot[next[j]] = vec.Link{To: row, From: p.row[j]}, int32(k)
-			upperPlace = append(upperPlace, next[j])
-			next[j]++
-		}
-	}
-	return upperPlace
+	pivots, lower int32   // the head's first
+	upper         []int32 // by item of plan.right
+	blocks        blockPlaces
 }
 
 // route finds, row by row, the places that the matrix's entries and the head's
 // updates go to.
 func (f *LU) route(p *plan, at places) {
-	h, t := &f.head, &f.tail
+	h := &f.head
 	next := make([]int32, p.heads+1) // by pivot: the place of its next update
 	for k := range p.heads {
 		next[k+1] = next[k] + int32(len(p.below.of(k))*len(p.right.of(k)))
@@ -213,39 +185,29 @@ func (f *LU) route(p *plan, at places) {
 	h.updates, f.target = make([]vec.Update, next[p.heads]), make([]int32, f.pattern.Len())
 
 	nextLower := slices.Clone(p.below.start)
-	place := make([]int32, len(p.row)) // by column, in the row at hand
-	spread := func(b *vec.Blocks, k int, base int32, from, to int) {
-		for block := b.Start[k]; block < b.Start[k+1]; block++ {
-			first := p.heads + int(b.Column[block])
-			for j := max(first, from); j < min(first+vec.BlockSize, to); j++ {
-				place[j] = base + block*vec.BlockSize + int32(j-first)
-			}
-		}
-	}
+	place := make([]int32, len(p.row)+vec.Lanes) // by column, in the row at hand
 	for k, row := range p.row {
 		left := p.left.of(k)
 		count, _ := slices.BinarySearch(left, int32(p.heads))
 		left = left[:count]
 		for _, j := range left {
-			place[j] = at.headLower + nextLower[j]
+			place[j] = at.lower + nextLower[j]
 			nextLower[j]++
 		}
 		if k < p.heads {
-			place[k] = at.headPivots + int32(k)
+			place[k] = at.pivots + int32(k)
 			for item := p.right.start[k]; item < p.right.start[k+1]; item++ {
-				place[p.right.items[item]] = at.headUpper[item]
+				place[p.right.items[item]] = at.upper[item]
 			}
 		} else {
-			place[k] = at.tailPivots + int32(k-p.heads)
-			spread(&t.lower, k-p.heads, at.tailLower, 0, k)
-			spread(&t.upper, k-p.heads, at.tailUpper, k+1, len(place))
+			at.blocks.spread(k-p.heads, place[p.heads:])
 		}
 		for entry := f.pattern.start[row]; entry < f.pattern.start[row+1]; entry++ {
 			f.target[entry] = place[p.colAt[f.pattern.col[entry]]]
 		}
 		for _, j := range left {
 			for item := p.right.start[j]; item < p.right.start[j+1]; item++ {
-				h.updates[next[j]] = vec.Update{To: place[p.right.items[item]], Left: place[j], Right: at.headUpper[item]}
+				h.updates[next[j]] = vec.Update{To: place[p.right.items[item]], Left: place[j], Right: at.upper[item]}
 				next[j]++
 			}
 		}

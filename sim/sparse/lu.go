@@ -2,7 +2,6 @@ package sparse
 
 import (
 	"fmt"
-	"math"
 
 	"github.com/duplex/duplex/sim/internal/vec"
 )
@@ -56,15 +55,10 @@ func (f *LU) Factor(values []float64) error {
 
 // refactor reports whether the pivots are still large enough.
 func (f *LU) refactor(values []float64) bool {
-	store := f.store
-	clear(store)
-	for k, v := range values[:len(f.target)] {
-		store[f.target[k]] = v
-	}
-	f.head.factor(store)
-	f.tail.factor()
-	return max(vec.Largest(f.head.upper), vec.Largest(f.tail.upper.Values)) <= maxGrowth &&
-		max(vec.Largest(values), vec.Largest(f.head.pivots), vec.Largest(f.tail.pivots)) <= math.MaxFloat64
+	clear(f.store)
+	vec.Scatter(f.store, values, f.target)
+	headOK := f.head.factor(f.store)
+	return f.tail.factor() && headOK
 }
 
 // Solve overwrites b with the solution of A·x = b.
@@ -89,9 +83,7 @@ func (f *LU) SolveTransposed(b []float64) {
 
 func (f *LU) move(b []float64, from, to []int32) {
 	vec.Gather(f.strays, b, from)
-	for k, i := range to {
-		b[i] = f.strays[k]
-	}
+	vec.Scatter(b, f.strays, to)
 }
 
 // drainBackwards is the transpose of [vec.Drain].

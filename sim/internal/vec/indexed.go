@@ -54,78 +54,13 @@ func GatherMul(dst, src []float64, index []int32) {
 	}
 }
 
-// BlockSize is the number of neighbouring columns in a block.
-const BlockSize = 8
-
-// Blocks is the rows of a sparse matrix, stored as runs of BlockSize columns.
-type Blocks struct {
-	Start  []int32   // row i owns blocks Start[i] to Start[i+1]
-	Column []int32   // by block: the first of its columns
-	Values []float64 // block after block
-}
-
-func (b *Blocks) block(k int32, x []float64) (values, window *[BlockSize]float64) {
-	return (*[BlockSize]float64)(b.Values[k*BlockSize:]), (*[BlockSize]float64)(x[b.Column[k]:])
-}
-
-// Eliminate subtracts x[i] times row i from x, for each of the rows in turn.
-func (b *Blocks) Eliminate(x []float64, rows []int32) {
-	if Accelerated && len(rows) > 0 && len(b.Column) > 0 {
-		eliminate(&x[0], &b.Start[0], &b.Column[0], &b.Values[0], &rows[0], len(rows))
-		return
+// Scatter sets dst[index[k]] = src[k].
+func Scatter(dst, src []float64, index []int32) {
+	n := bulk(len(index))
+	if n > 0 {
+		scatter(&dst[0], &src[:n][0], &index[0], n)
 	}
-	for _, i := range rows {
-		factor := x[i]
-		for k := b.Start[i]; k < b.Start[i+1]; k++ {
-			values, window := b.block(k, x)
-			for lane, v := range values {
-				window[lane] -= factor * v
-			}
-		}
-	}
-}
-
-// Dot returns the product of row i and x.
-func (b *Blocks) Dot(i int, x []float64) (sum float64) {
-	from, to := b.Start[i], b.Start[i+1]
-	if Accelerated && from < to {
-		return dot(&x[0], &b.Column[from], &b.Values[from*BlockSize], int(to-from))
-	}
-	for k := from; k < to; k++ {
-		values, window := b.block(k, x)
-		for lane, v := range values {
-			sum += v * window[lane]
-		}
-	}
-	return sum
-}
-
-// AddTo adds row i to x.
-func (b *Blocks) AddTo(i int, x []float64) {
-	from, to := b.Start[i], b.Start[i+1]
-	if Accelerated && from < to {
-		addTo(&x[0], &b.Column[from], &b.Values[from*BlockSize], int(to-from))
-		return
-	}
-	for k := from; k < to; k++ {
-		values, window := b.block(k, x)
-		for lane, v := range values {
-			window[lane] += v
-		}
-	}
-}
-
-// Take sets row i to scale·x, and clears the part of x that it has taken.
-func (b *Blocks) Take(i int, x []float64, scale float64) {
-	from, to := b.Start[i], b.Start[i+1]
-	if Accelerated && from < to {
-		take(&x[0], &b.Column[from], &b.Values[from*BlockSize], int(to-from), scale)
-		return
-	}
-	for k := from; k < to; k++ {
-		values, window := b.block(k, x)
-		for lane, v := range window {
-			values[lane], window[lane] = scale*v, 0
-		}
+	for k := n; k < len(index); k++ {
+		dst[index[k]] = src[k]
 	}
 }

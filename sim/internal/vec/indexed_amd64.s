@@ -25,16 +25,18 @@ loop: \
 	VMOVUPD Y0, (DI); ADDQ $32, DI; ADDQ $16, BX; SUBQ $4, CX; JGT loop; \
 	VZEROUPPER; RET
 
-// BEGIN_ROW opens a loop over n blocks with the block's part of x in Y0 and Y1,
-// its place at AX, and its values at SI.
-#define BEGIN_ROW \
-	MOVQ x+0(FP), DI; MOVQ column+8(FP), BX; MOVQ values+16(FP), SI; MOVQ n+24(FP), CX; \
-	VXORPD Y2, Y2, Y2; VXORPD Y3, Y3, Y3; \
-loop: \
-	MOVL (BX), AX; LEAQ (DI)(AX*8), AX; VMOVUPD (AX), Y0; VMOVUPD 32(AX), Y1
+// LOAD_BLOCK puts the columns of the block at p in Y4 to Y7.
+#define LOAD_BLOCK(p) \
+	VMOVUPD (p), Y4; VMOVUPD 32(p), Y5; VMOVUPD 64(p), Y6; VMOVUPD 96(p), Y7
 
-#define END_ROW \
-	ADDQ $4, BX; ADDQ $64, SI; DECQ CX; JNE loop
+// COLUMN subtracts from Y0 the loaded block times the column at k(R9), and stores
+// the result at k(R8).
+#define COLUMN(k) \
+	VBROADCASTSD (k)(R9), Y1; VFNMADD231PD Y1, Y4, Y0; \
+	VBROADCASTSD (k+8)(R9), Y1; VFNMADD231PD Y1, Y5, Y0; \
+	VBROADCASTSD (k+16)(R9), Y1; VFNMADD231PD Y1, Y6, Y0; \
+	VBROADCASTSD (k+24)(R9), Y1; VFNMADD231PD Y1, Y7, Y0; \
+	VMOVUPD Y0, (k)(R8)
 
 TEXT ·drain(SB), NOSPLIT, $0-40
 	MOVQ dst+0(FP), DI
@@ -95,79 +97,71 @@ TEXT ·gatherMul(SB), NOSPLIT, $0-32
 	VMULPD (DI), Y0, Y0
 	END_GATHER
 
-TEXT ·eliminate(SB), NOSPLIT, $0-48
-	MOVQ x+0(FP), DI
-	MOVQ start+8(FP), R8
-	MOVQ column+16(FP), BX
-	MOVQ values+24(FP), R9
-	MOVQ rows+32(FP), R10
-	MOVQ n+40(FP), R11
-
-row:
-	MOVL (R10), AX
-	VBROADCASTSD (DI)(AX*8), Y2
-	MOVL (R8)(AX*4), DX
-	MOVL 4(R8)(AX*4), CX
-	MOVQ DX, SI
-	SHLQ $6, SI
-	ADDQ R9, SI
-	CMPQ DX, CX
-	JGE  next
+TEXT ·scatter(SB), NOSPLIT, $0-32
+	MOVQ dst+0(FP), DI
+	MOVQ src+8(FP), SI
+	MOVQ index+16(FP), BX
+	MOVQ n+24(FP), CX
 	PCALIGN $32
 
-block:
-	MOVL (BX)(DX*4), AX
-	VMOVUPD (DI)(AX*8), Y0
-	VMOVUPD 32(DI)(AX*8), Y1
-	VFNMADD231PD (SI), Y2, Y0
-	VFNMADD231PD 32(SI), Y2, Y1
-	VMOVUPD Y0, (DI)(AX*8)
-	VMOVUPD Y1, 32(DI)(AX*8)
-	ADDQ $64, SI
-	INCQ DX
-	CMPQ DX, CX
-	JLT  block
+loop:
+	MOVL (BX), AX; MOVL 4(BX), DX; MOVL 8(BX), R8; MOVL 12(BX), R9
+	MOVQ (SI), R10; MOVQ 8(SI), R11; MOVQ 16(SI), R12; MOVQ 24(SI), R13
+	MOVQ R10, (DI)(AX*8); MOVQ R11, (DI)(DX*8); MOVQ R12, (DI)(R8*8); MOVQ R13, (DI)(R9*8)
+	ADDQ $16, BX
+	ADDQ $32, SI
+	SUBQ $4, CX
+	JGT  loop
+	RET
+
+TEXT ·drainBlocks(SB), NOSPLIT, $0-32
+	MOVQ x+0(FP), DI
+	MOVQ links+8(FP), BX
+	MOVQ factors+16(FP), SI
+	MOVQ n+24(FP), CX
+	PCALIGN $32
+
+loop:
+	MOVL (BX), AX; LEAQ (DI)(AX*8), R8
+	MOVL 4(BX), AX; LEAQ (DI)(AX*8), R9
+	LOAD_BLOCK(SI)
+	VMOVUPD (R8), Y0
+	COLUMN(0)
+	ADDQ $8, BX
+	ADDQ $128, SI
+	DECQ CX
+	JNE  loop
+	VZEROUPPER
+	RET
+
+TEXT ·applyBlocks(SB), NOSPLIT, $0-24
+	MOVQ x+0(FP), DI
+	MOVQ updates+8(FP), BX
+	MOVQ n+16(FP), CX
+	PCALIGN $32
+
+loop:
+	MOVL (BX), AX; LEAQ (DI)(AX*8), R8
+	MOVL 4(BX), AX; LEAQ (DI)(AX*8), SI
+	MOVL 8(BX), AX; LEAQ (DI)(AX*8), R9
+	LOAD_BLOCK(SI)
+	CMPQ R8, R9
+	JEQ  replace
+	VMOVUPD (R8), Y0; COLUMN(0)
+	VMOVUPD 32(R8), Y0; COLUMN(32)
+	VMOVUPD 64(R8), Y0; COLUMN(64)
+	VMOVUPD 96(R8), Y0; COLUMN(96)
 
 next:
-	ADDQ $4, R10
-	DECQ R11
-	JNE  row
+	ADDQ $12, BX
+	DECQ CX
+	JNE  loop
 	VZEROUPPER
 	RET
 
-TEXT ·dot(SB), NOSPLIT, $0-40
-	BEGIN_ROW
-	VFMADD231PD (SI), Y0, Y2
-	VFMADD231PD 32(SI), Y1, Y3
-	END_ROW
-	VADDPD Y3, Y2, Y0
-	VEXTRACTF128 $1, Y0, X1
-	VADDPD X1, X0, X0
-	VPERMILPD $1, X0, X1
-	VADDSD X1, X0, X0
-	VZEROUPPER
-	MOVSD X0, ret+32(FP)
-	RET
-
-TEXT ·addTo(SB), NOSPLIT, $0-32
-	BEGIN_ROW
-	VADDPD (SI), Y0, Y0
-	VADDPD 32(SI), Y1, Y1
-	VMOVUPD Y0, (AX)
-	VMOVUPD Y1, 32(AX)
-	END_ROW
-	VZEROUPPER
-	RET
-
-TEXT ·take(SB), NOSPLIT, $0-40
-	VBROADCASTSD scale+32(FP), Y4
-	BEGIN_ROW
-	VMULPD Y4, Y0, Y0
-	VMULPD Y4, Y1, Y1
-	VMOVUPD Y0, (SI)
-	VMOVUPD Y1, 32(SI)
-	VMOVUPD Y2, (AX)
-	VMOVUPD Y2, 32(AX)
-	END_ROW
-	VZEROUPPER
-	RET
+replace:
+	VXORPD Y0, Y0, Y0; COLUMN(0)
+	VXORPD Y0, Y0, Y0; COLUMN(32)
+	VXORPD Y0, Y0, Y0; COLUMN(64)
+	VXORPD Y0, Y0, Y0; COLUMN(96)
+	JMP next

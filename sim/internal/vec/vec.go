@@ -80,6 +80,14 @@ func MaxAbs(dst, x, y []float64) {
 	}
 }
 
+// Shrink sets dst to |x/y| where that is below 1, and to 1 elsewhere.
+func Shrink(dst, x, y []float64) {
+	for i := binary(shrink, dst, x, y, 1); i < len(dst); i++ {
+		ratio := math.Abs(x[i] / y[i])
+		dst[i] = pick(ratio < 1, ratio, 1)
+	}
+}
+
 // Min sets dst to x where x < y and to y elsewhere.
 func Min(dst, x, y []float64) {
 	for i := binary(minimum, dst, x, y, 0); i < len(dst); i++ {
@@ -127,10 +135,10 @@ func MaxProduct(x, w []float64) float64 {
 // Largest returns the largest |x|, as MaxProduct does, if its square is finite.
 func Largest(x []float64) float64 { return math.Sqrt(MaxProduct(x, x)) }
 
-// Invert sets x = 1/x.
+// Invert sets x = 1/x, or NaN where x is infinite.
 func Invert(x []float64) {
 	for i := binary(invert, x, x, x, 1); i < len(x); i++ {
-		x[i] = 1 / x[i]
+		x[i] = 1/x[i] + 0*x[i]
 	}
 }
 

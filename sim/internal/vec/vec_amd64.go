@@ -16,19 +16,19 @@ func div(dst, x, y *float64, a float64, n int)
 func maximum(dst, x, y *float64, a float64, n int)
 func maxAbs(dst, x, y *float64, a float64, n int)
 func invert(dst, x, y *float64, a float64, n int)
+func shrink(dst, x, y *float64, a float64, n int)
 func minimum(dst, x, y *float64, a float64, n int)
 func greater(dst, x, y *float64, a float64, n int)
 func exp(dst, x, y *float64, a float64, n int)
 func tanh(dst, x, y *float64, a float64, n int)
 func maxProduct(x, w *float64, n int) float64
 func gather(dst, src *float64, index *int32, n int)
+func scatter(dst, src *float64, index *int32, n int)
 func gatherMul(dst, src *float64, index *int32, n int)
 
 // In these n is positive.
 
 func drain(dst, src *float64, links *Link, factors *float64, n int)
 func apply(x *float64, updates *Update, n int)
-func eliminate(x *float64, start, column *int32, values *float64, rows *int32, n int)
-func dot(x *float64, column *int32, values *float64, n int) float64
-func addTo(x *float64, column *int32, values *float64, n int)
-func take(x *float64, column *int32, values *float64, n int, scale float64)
+func drainBlocks(x *float64, links *Link, factors *float64, n int)
+func applyBlocks(x *float64, updates *Update, n int)

@@ -98,7 +98,16 @@ TEXT ·maxAbs(SB), NOSPLIT, $0-40
 
 TEXT ·invert(SB), NOSPLIT, $0-40
 	BEGIN
+	VSUBPD Y0, Y0, Y1
 	VDIVPD Y0, Y15, Y0
+	VADDPD Y1, Y0, Y0
+	END
+
+TEXT ·shrink(SB), NOSPLIT, $0-40
+	BEGIN
+	VDIVPD (DX)(AX*8), Y0, Y0
+	VANDPD magnitude<>(SB), Y0, Y0
+	VMINPD Y15, Y0, Y0
 	END
 
 TEXT ·minimum(SB), NOSPLIT, $0-40

@@ -7,16 +7,14 @@ const Accelerated = false
 
 // These are never called.
 var (
-	addScaled, scaledDiff, mul, div, invert, maximum, maxAbs, minimum, greater, exp, tanh func(dst, x, y *float64, a float64, n int)
+	addScaled, scaledDiff, mul, div, invert, shrink, maximum, maxAbs, minimum, greater, exp, tanh func(dst, x, y *float64, a float64, n int)
 
 	maxProduct func(x, w *float64, n int) float64
 
-	gather, gatherMul func(dst, src *float64, index *int32, n int)
+	scatter, gather, gatherMul func(dst, src *float64, index *int32, n int)
 
-	drain     func(dst, src *float64, links *Link, factors *float64, n int)
-	apply     func(x *float64, updates *Update, n int)
-	eliminate func(x *float64, start, column *int32, values *float64, rows *int32, n int)
-	dot       func(x *float64, column *int32, values *float64, n int) float64
-	addTo     func(x *float64, column *int32, values *float64, n int)
-	take      func(x *float64, column *int32, values *float64, n int, scale float64)
+	drain       func(dst, src *float64, links *Link, factors *float64, n int)
+	apply       func(x *float64, updates *Update, n int)
+	drainBlocks func(x *float64, links *Link, factors *float64, n int)
+	applyBlocks func(x *float64, updates *Update, n int)
 )
