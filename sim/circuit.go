@@ -23,6 +23,7 @@ type Circuit struct {
 	balance  []int32 // by node: the equation that sums its currents, or 0
 	branch   []int32 // by device: the unknown that is its current, or 0
 	law      []int32 // by device: the equation that gives its voltage, or 0
+	imposed  []bool  // by unknown: independent sources alone fix it
 	columns  []column
 
 	pattern      *sparse.Pattern

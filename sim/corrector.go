@@ -11,22 +11,37 @@ import (
 var (
 	maxIterations   = int(tune("iters", 8))
 	newtonTolerance = tune("ntol", 0.3) // as a share of the step's tolerance
+	// A factorisation serves later steps while α stays this near to its own, and
+	// each iteration shrinks the correction at least by goodRate.
+	maxAlphaDrift = tune("drift", 0.15)
+	goodRate      = tune("rate", 0.2)
+	reuseRate     = tune("reuse", 0.1)
+	// Interpolation errors do not add up, so they may be this much larger.
+	interpolationSlack = tune("islack", 10)
+	// Unknowns that are neither states nor observed must only be near enough for
+	// their slopes to be right.
+	bystanderSlack = tune("by", 100)
 )
 
 // corrector solves and judges the steps of a transient; it is a [bdf.System].
 type corrector struct {
 	*equations
 	*tolerance
+	haste      haste
 	ctx        context.Context // of the step in progress
 	stepper    *bdf.Stepper
 	outputStep float64
 	resolution float64   // nothing shorter has to be followed in the observed unknowns
 	excess     []float64 // the initial charges less those of the initial voltages
 
-	trial       *bdf.Trial
-	delta, rate []float64
-	filtered    []float64
-	normWeights []float64
+	trial        *bdf.Trial
+	alpha        float64 // that of the factorisation
+	reusable     bool
+	calm         float64
+	delta, rate  []float64
+	filtered     []float64
+	stateWeights []float64 // for this step
+	normWeights  []float64
 	// How the last attempt at a step ended.
 	singular  error
 	converged bool
@@ -35,20 +50,22 @@ type corrector struct {
 // Correct solves a step by Newton's method.
 func (c *corrector) Correct(trial *bdf.Trial, y []float64) bool {
 	c.trial, c.singular = trial, nil
+	Count[0]++
 	c.driveAt(trial.Time)
+	c.haste.weigh(c.stateWeights, c.weights, trial.Step)
 	copy(y, trial.Predicted)
 	c.diodes.predict(y, c.stepper.State())
 	if c.converged = c.iterate(y); c.converged {
 		return true
 	}
-	if trial.Step > c.resolution && !trial.Blind {
+	if c.reusable = false; trial.Step > c.resolution && !trial.Blind {
 		return false
 	}
 	// A step this short fails because the solution jumps.
 	copy(y, c.stepper.State())
 	s := newSearch(c.ctx, c.equations, trial.Time, y)
 	s.alpha, s.inertia = trial.Alpha, c.inertia
-	c.converged = s.newton(y) == nil || s.relax(y) == nil
+	c.alpha, c.calm, c.converged = trial.Alpha, 1, s.newton(y) == nil || s.relax(y) == nil
 	return c.converged
 }
 
@@ -63,12 +80,17 @@ func (c *corrector) inertia(r, y []float64) {
 }
 
 func (c *corrector) iterate(y []float64) bool {
-	previous, refresh := 0.0, true
+	drift := math.Abs(c.trial.Alpha/c.alpha - 1)
+	refresh := !c.reusable || c.trial.Blind || drift > maxAlphaDrift || c.isLinear() && drift > 1e-9
+	previous := 0.0
 	for k := range maxIterations {
 		c.stats.Iterations++
+		Count[1]++
 		c.evaluate(c.trial.Time, y)
 		if refresh = refresh || c.diodes.stale(); refresh {
-			c.assemble(c.trial.Alpha)
+			Count[2]++
+			c.alpha = c.trial.Alpha
+			c.assemble(c.alpha)
 			if c.singular = c.factor(); c.singular != nil {
 				return false
 			}
@@ -76,29 +98,32 @@ func (c *corrector) iterate(y []float64) bool {
 		c.residual(c.delta, y)
 		c.inertia(c.delta, y)
 		c.solve(c.delta)
-		size := vec.MaxProduct(c.delta, c.weights) / c.haste()
+		vec.Add(y, y, c.delta)
+		c.calm = c.calmAt(y)
+		size := max(vec.MaxProduct(c.delta, c.stateWeights), vec.MaxProduct(c.delta, c.weights)/bystanderSlack,
+			c.visible(c.observedSize(c.delta)))
 		if !(size < math.MaxFloat64) {
 			return false
 		}
-		vec.Add(y, y, c.delta)
-		settled := c.diodes.follow(y)
+		settled, rate := c.diodes.follow(y), size/previous
 		if trace {
 			println("    iter", k, refresh, size, settled, c.worst(c.delta, c.weights))
 		}
-		if c.isLinear() {
+		if c.isLinear() || settled && (size < 1e-3 || k > 0 && size*min(2*rate, 1) <= newtonTolerance) {
+			c.reusable = k == 0 || rate < reuseRate || size < 0.01
 			return true
 		}
-		if k > 0 && settled && size*min(2*size/previous, 1) <= newtonTolerance || size == 0 && settled {
-			return true
-		}
-		previous, refresh = size, k > 0 && size > 0.2*previous
+		previous, refresh = size, k > 0 && rate > goodRate
 	}
 	return false
 }
 
-// haste is the factor by which the tolerance of hidden unknowns is relaxed.
-func (c *corrector) haste() float64 {
-	return min(max(hasteFrom*c.outputStep/c.trial.Step, 1), maxHaste)
+// visible scales a size among the observed unknowns to this step's demands.
+func (c *corrector) visible(size float64) float64 {
+	if c.trial.Step <= c.resolution {
+		return 0
+	}
+	return size / c.calm
 }
 
 // Error weighs the local error e. What counts for a state is the part that
@@ -107,15 +132,13 @@ func (c *corrector) haste() float64 {
 // IV.8). Observed unknowns must also interpolate well.
 func (c *corrector) Error(e []float64) float64 {
 	clear(c.filtered)
-	vec.AddScaled(c.rate, c.filtered, c.trial.Alpha, e)
+	vec.Scale(c.rate, c.alpha, e)
 	c.mass.drain(c.filtered, c.rate)
 	c.solve(c.filtered)
-	size := vec.MaxProduct(c.filtered, c.stateWeights) / c.haste()
-	if c.trial.Step > c.resolution {
-		size = max(size, c.observedSize(c.filtered), c.observedSize(e)/interpolationSlack)
-	}
+	size := max(vec.MaxProduct(c.filtered, c.stateWeights),
+		c.visible(max(c.observedSize(c.filtered), c.observedSize(e)/interpolationSlack)))
 	if trace {
-		println("step", c.trial.Time, c.trial.Step, "ord", c.trial.Alpha*c.trial.Step, "err", size, c.worst(c.filtered, c.stateWeights), c.observedSize(c.filtered), c.observedSize(e)/interpolationSlack)
+		println("step", c.trial.Time, c.trial.Step, "ord", c.trial.Alpha*c.trial.Step, "err", size, c.worst(c.filtered, c.stateWeights), c.observedSize(c.filtered), c.observedSize(e)/interpolationSlack, c.calm)
 	}
 	vec.Shrink(c.normWeights, c.filtered, e)
 	vec.Mul(c.normWeights, c.normWeights, c.stateWeights)
@@ -124,5 +147,5 @@ func (c *corrector) Error(e []float64) float64 {
 
 // Norm weighs x as Error did the last error, without a solve.
 func (c *corrector) Norm(x []float64) float64 {
-	return max(vec.MaxProduct(x, c.normWeights)/c.haste(), c.observedSize(x)*0.5)
+	return max(vec.MaxProduct(x, c.normWeights), c.visible(c.observedSize(x)/2))
 }

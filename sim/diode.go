@@ -1,11 +1,13 @@
 package sim
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
 
 	"github.com/duplex/duplex/netlist"
+	"github.com/duplex/duplex/sim/internal/vec"
 )
 
 // voltsPerKelvin is Boltzmann's constant over the electron's charge (CODATA 2014,
@@ -18,7 +20,12 @@ type diodeModel struct {
 	thermal, perVolt float64 // n·kT/q and its reciprocal
 	knee             float64 // the voltage up to which a Newton step is safe
 	breakdown        float64 // volts, positive; +Inf for none
+	breakdownThermal float64 // nbv·kT/q
 	resistance       float64
+	// Recombination adds a second exponential, and high injection bends the
+	// current above ikf. Both are 0 if absent.
+	recombination, recombinationThermal float64
+	perKneeCurrent                      float64
 
 	transit, depletion        float64 // tt in seconds; cjo in farads
 	potential, grading, limit float64 // vj, m and fc
@@ -40,13 +47,18 @@ func newDiodeModel(key diodeKey, o options) (*diodeModel, error) {
 	m := &diodeModel{
 		saturation: key.area * get(1e-14, "is", "js"), thermal: n * vt, perVolt: 1 / (n * vt),
 		resistance: get(0, "rs") / key.area, breakdown: get(never, "bv"),
+		breakdownThermal: get(n, "nbv") * vt, recombinationThermal: get(1, "nr") * vt,
+		recombination: key.area * get(0, "isr"), perKneeCurrent: 1 / (key.area * cmp.Or(get(0, "ikf", "ik"), never)),
 		transit: get(0, "tt"), depletion: key.area * get(0, "cjo", "cj0", "cj"),
 		potential: get(1, "vj", "pb"), grading: min(get(0.5, "m", "mj"), 0.9), limit: min(get(0.5, "fc"), 0.95),
 	}
-	if !(min(m.saturation, n, m.potential, m.breakdown, nominal) > 0 && min(m.resistance, m.transit, m.depletion) >= 0) {
-		return nil, errors.New("area, is, n, vj and bv must be positive, and rs, tt and cjo not negative")
+	if !(min(m.saturation, n, m.potential, m.breakdown, m.breakdownThermal, m.recombinationThermal, nominal) > 0 &&
+		min(m.recombination, m.perKneeCurrent, m.resistance, m.transit, m.depletion) >= 0) {
+		return nil, errors.New("area, is, n, nr, vj, bv and nbv must be positive, and rs, tt, cjo, isr and ikf not negative")
 	}
-	m.saturation *= math.Exp((warmth-1)*get(1.11, "eg")*m.perVolt) * math.Pow(warmth, get(3, "xti")/n)
+	gain := (warmth-1)*get(1.11, "eg") + vt*get(3, "xti")*math.Log(warmth) // volts
+	m.saturation *= math.Exp(gain / m.thermal)
+	m.recombination *= math.Exp(gain / m.recombinationThermal)
 	m.warmJunction(nominal, kelvin)
 	m.knee = m.thermal * math.Log1p(1e-6/m.saturation)
 	m.unit = m.depletion + 1e-3*m.transit
@@ -54,7 +66,7 @@ func newDiodeModel(key diodeKey, o options) (*diodeModel, error) {
 	// Move the breakdown so that the current at bv is ibv.
 	if bv, ibv := m.breakdown, get(1e-3, "ibv"); ibv >= m.saturation*bv/vt {
 		for range 25 {
-			m.breakdown = bv - m.thermal*math.Log(ibv/m.saturation+1-m.breakdown/vt)
+			m.breakdown = bv - m.breakdownThermal*math.Log(ibv/m.saturation+1-m.breakdown/vt)
 		}
 	}
 	return m, nil
@@ -81,15 +93,28 @@ func (m *diodeModel) warmJunction(from, to float64) {
 func (m *diodeModel) currentAt(v, growth float64) (current, conductance float64) {
 	switch {
 	case v >= -3*m.thermal:
-		return m.saturation * (growth - 1), m.saturation * growth * m.perVolt
+		current, conductance = m.saturation*(growth-1), m.saturation*growth*m.perVolt
 	case v >= -m.breakdown:
 		inverse := 1 / v
 		x := 3 / math.E * m.thermal * inverse
 		tail := m.saturation * x * x * x
-		return -m.saturation - tail, 3 * tail * inverse
+		current, conductance = -m.saturation-tail, 3*tail*inverse
+	default:
+		current = -m.saturation * math.Exp(min(-(m.breakdown+v)/m.breakdownThermal, vec.MaxExp))
+		conductance = -current / m.breakdownThermal
 	}
-	current = m.saturation * math.Exp(min(-(m.breakdown+v)*m.perVolt, 200))
-	return -current, current * m.perVolt
+	if m.recombination != 0 && v >= -3*m.thermal {
+		rest, e := 1-v/m.potential, math.Exp(min(v/m.recombinationThermal, vec.MaxExp))
+		width := rest*rest + 0.005
+		scale := m.recombination * math.Pow(width, m.grading/2)
+		current += scale * (e - 1)
+		conductance += scale * (e/m.recombinationThermal - (e-1)*m.grading*rest/(width*m.potential))
+	}
+	if m.perKneeCurrent != 0 && current > 0 {
+		root := math.Sqrt(current * m.perKneeCurrent)
+		current, conductance = current/(1+root), conductance*(1+root/2)/((1+root)*(1+root))
+	}
+	return current, conductance
 }
 
 // chargeAt returns the stored charge and its slope, in the model's unit. Above

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"slices"
 
 	"github.com/duplex/duplex/sim/internal/bdf"
 )
@@ -20,6 +21,8 @@ var (
 type march struct {
 	*corrector
 	maxSteps int
+	longest  float64 // step
+	abrupt   bool
 	corner   float64 // the next one
 	broken   bool    // the last step ended on a corner, or a switch is due to move
 	opening  float64 // the length of the first step since
@@ -28,22 +31,18 @@ type march struct {
 
 // newMarch starts from y at time 0.
 func newMarch(e *equations, y []float64, s Settings, outputStep float64) *march {
-	observed := make([]int32, len(e.columns))
-	for k, c := range e.columns {
-		observed[k] = c.unknown
-	}
 	c := &corrector{
-		equations: e, tolerance: newTolerance(e.Circuit, cmp.Or(s.RelTol, e.options.reltol), observed, y),
+		equations: e, tolerance: newTolerance(e.Circuit, cmp.Or(s.RelTol, e.options.reltol), y),
+		haste: newHaste(e, y, outputStep), stateWeights: e.newVector(),
 		outputStep: outputStep, resolution: resolutionShare * outputStep,
 		delta: e.newVector(), rate: e.newVector(), filtered: e.newVector(), normWeights: e.newVector(),
 	}
 	c.stepper = bdf.New(c, len(y))
 	c.stepper.MinStep = 1e-12 * outputStep
-	c.stepper.MaxStep = 1e12 * outputStep
-	for _, i := range e.varying {
-		c.stepper.MaxStep = min(c.stepper.MaxStep, e.sources[i].wave.stepLimit())
+	m := &march{
+		corrector: c, maxSteps: s.MaxSteps, longest: 1e12 * outputStep, abrupt: e.isAbrupt(),
+		broken: true, opening: restartShare * c.resolution, scratch: e.newVector(),
 	}
-	m := &march{corrector: c, maxSteps: s.MaxSteps, broken: true, opening: restartShare * c.resolution, scratch: e.newVector()}
 	c.stepper.Restart(0, y, nil, m.opening)
 	return m
 }
@@ -103,7 +102,42 @@ func (m *march) restart() {
 	m.sumDrive()
 	// Corners that only rounding sets apart count as one.
 	m.corner = m.nextCorner(now + max(0x1p-44*now, m.stepper.MinStep))
+	m.stepper.MaxStep = m.stepLimit(now)
 	m.stepper.Restart(now, y, nil, max(min(m.opening, (m.corner-now)/20), 0x1p-46*now))
+}
+
+// stepLimit returns the longest step between now and the next corner. Error control
+// cannot see a narrow event coming, such as a diode that conducts at the crest of a
+// wave. Where there may be one, steps are no longer than ngspice's.
+func (m *march) stepLimit(now float64) float64 {
+	limit, moving := m.longest, false
+	span := min(m.corner-now, m.outputStep)
+	for _, i := range m.varying {
+		w := m.sources[i].wave
+		if w.stepLimit() < never || w.at(now+span/3) != w.at(now+span/2) {
+			limit, moving = min(limit, w.stepLimit()), true
+		}
+	}
+	if m.abrupt || moving && (!m.isLinear() || len(m.switches) > 0) {
+		return min(limit, m.outputStep)
+	}
+	return limit
+}
+
+// isAbrupt says whether a formula or a switch can jump while the sources stand still.
+func (c *Circuit) isAbrupt() bool {
+	free := func(unknown int32) bool { return !c.imposed[unknown] }
+	for _, g := range c.groups {
+		for k, unknowns := range g.inputs {
+			if g.program.JumpsWith(k) && slices.ContainsFunc(unknowns, free) {
+				return true
+			}
+		}
+		if g.program.ReadsTime() {
+			return true
+		}
+	}
+	return slices.ContainsFunc(c.switches, func(s contact) bool { return free(s.control.plus) || free(s.control.minus) })
 }
 
 func (m *march) work() Stats {

@@ -79,34 +79,10 @@ func (e *equations) runTransient(ctx context.Context, sink wave.Sink, s Settings
 	spacing := cmp.Or(card.MaxStep, min(card.Step, (card.Stop-card.Start)/50))
 	m := newMarch(e, y, s, min(spacing, card.Step))
 	m.excess = excess
-	if card.MaxStep > 0 || e.isAbrupt() {
-		m.stepper.MaxStep = min(m.stepper.MaxStep, spacing)
-	}
-	m.stepper.MaxStep = min(m.stepper.MaxStep, card.Stop/20)
+	m.longest = card.Stop / 20
 	r := recorder{march: m, sink: sink, start: card.Start, spacing: spacing, row: make([]float64, 1+len(e.columns))}
 	err := r.record(ctx, card)
 	return m.work(), err
-}
-
-// isAbrupt says whether something can happen that error control cannot see coming.
-func (c *Circuit) isAbrupt() bool {
-	for _, g := range c.groups {
-		if g.program.Abrupt {
-			return true
-		}
-	}
-	driven := map[int32]bool{0: true} // by a source whose corners are known
-	for _, s := range c.sources {
-		if s.Kind == netlist.VoltageSource && s.Nodes[1] == 0 && s.Shape != netlist.Sine && s.Shape != netlist.Exponential {
-			driven[int32(s.Nodes[0])] = true
-		}
-	}
-	for _, s := range c.switches {
-		if !driven[s.control.plus] || !driven[s.control.minus] {
-			return true
-		}
-	}
-	return false
 }
 
 // rowSlack is how many times a step's tolerance a straight line between rows may

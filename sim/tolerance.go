@@ -10,16 +10,14 @@ import (
 // far, so that a ripple on a large offset keeps its shape.
 var (
 	// stepShare is the part of reltol that a single step may use.
-	stepShare = tune("share", 0.1)
+	stepShare = tune("share", 0.05)
 	// The swing counts as at least this share of the largest of its kind.
 	observedFloor = tune("ofloor", 1e-2)
-	hiddenFloor   = tune("hfloor", 0.3)
-	// Interpolation errors do not add up, so they may be this much larger.
-	interpolationSlack = tune("islack", 10)
-	// A hidden state may err this many times more in a step that is shorter than
-	// the output step by the same factor: what is that fast is soon forgotten.
-	maxHaste  = tune("haste", 100)
-	hasteFrom = tune("hfrom", 1)
+	hiddenFloor   = tune("hfloor", 0.6)
+	// As the circuit comes to rest, a step may err by only this share of the way
+	// that it moves, down to minCalm of the usual tolerance.
+	movementShare = tune("move", 0.02)
+	minCalm       = tune("calm", 0.01)
 )
 
 const (
@@ -38,30 +36,28 @@ type tolerance struct {
 	relative float64
 	observed []int32 // unknowns whose values between steps matter
 
-	low, high  []float64
-	travelled  []float64 // by observed unknown: the total variation
-	last       []float64 // by observed unknown
-	floor      []float64 // share of the largest swing
-	isState    []float64 // 1 for unknowns whose derivative appears, else 0
-	isVoltage  []float64
-	isCurrent  []float64
-	absolute   []float64
-	ones, work []float64
+	// By unknown.
+	low, high            []float64
+	floor                []float64 // share of the largest swing
+	isVoltage, isCurrent []float64 // 1 or 0
+	absolute             []float64
+	ones, work           []float64
+	weights              []float64 // 1/tolerance
 
-	weights      []float64 // 1/tolerance
-	stateWeights []float64 // the same for states, 0 for the rest
+	// By observed unknown.
+	last, travelled []float64 // the latest value, and the total variation
+	seen, picked    []float64 // the weights, and scratch
+
+	movement float64 // of the last steps, in tolerances
 }
 
-func newTolerance(c *Circuit, reltol float64, observed []int32, y []float64) *tolerance {
-	t := &tolerance{
-		relative: reltol * stepShare, observed: observed,
-		travelled: make([]float64, len(observed)), last: make([]float64, len(observed)),
-	}
-	for _, v := range []*[]float64{
-		&t.low, &t.high, &t.floor, &t.isState, &t.isVoltage, &t.isCurrent, &t.absolute, &t.ones, &t.work,
-		&t.weights, &t.stateWeights,
-	} {
+func newTolerance(c *Circuit, reltol float64, y []float64) *tolerance {
+	t := &tolerance{relative: reltol * stepShare}
+	for _, v := range []*[]float64{&t.low, &t.high, &t.floor, &t.isVoltage, &t.isCurrent, &t.absolute, &t.ones, &t.work, &t.weights} {
 		*v = c.newVector()
+	}
+	for _, v := range []*[]float64{&t.last, &t.travelled, &t.seen, &t.picked} {
+		*v = make([]float64, len(c.columns))
 	}
 	for i, u := range c.unknowns {
 		t.ones[i], t.floor[i], t.absolute[i] = 1, hiddenFloor, c.options.vntol
@@ -72,11 +68,9 @@ func newTolerance(c *Circuit, reltol float64, observed []int32, y []float64) *to
 			t.isVoltage[i] = 1
 		}
 	}
-	for _, s := range c.stores {
-		t.isState[s.cols.plus], t.isState[s.cols.minus] = 1, 1
-	}
-	for k, i := range observed {
-		t.floor[i], t.last[k] = observedFloor, y[i]
+	for k, column := range c.columns {
+		i := column.unknown
+		t.observed, t.floor[i], t.last[k] = append(t.observed, i), observedFloor, y[i]
 	}
 	copy(t.low, y)
 	copy(t.high, y)
@@ -86,6 +80,7 @@ func newTolerance(c *Circuit, reltol float64, observed []int32, y []float64) *to
 
 // update takes in an accepted solution.
 func (t *tolerance) update(y []float64) {
+	t.movement = max(t.distance(y), t.movement/2)
 	vec.Min(t.low, t.low, y)
 	vec.Max(t.high, t.high, y)
 	swing, floor := t.weights, t.work
@@ -101,23 +96,32 @@ func (t *tolerance) update(y []float64) {
 	for k, i := range t.observed {
 		t.travelled[k] += math.Abs(y[i] - t.last[k])
 		t.last[k] = y[i]
-		swing[i] = max(swing[i], offsetFloor*math.Abs(y[i]))
-		if t.isState[i]+t.isVoltage[i] > 0 {
-			swings = max(swings, t.travelled[k]/(4*swing[i]+1e3*t.absolute[i]))
+		if least := offsetFloor * math.Abs(y[i]); swing[i] < least {
+			swing[i] = least
+		}
+		if cycle := 4*swing[i] + 1e3*t.absolute[i]; t.travelled[k]*t.isVoltage[i] > swings*cycle {
+			swings = t.travelled[k] / cycle
 		}
 	}
 	vec.AddScaled(t.weights, t.absolute, t.relative*max(1/swings, minPatience), swing)
-	vec.Div(t.weights, t.ones, t.weights)
-	vec.Mul(t.stateWeights, t.weights, t.isState)
+	vec.Invert(t.weights)
+	vec.Gather(t.seen, t.weights, t.observed)
 }
 
 // observedSize returns the size of x among the observed unknowns.
 func (t *tolerance) observedSize(x []float64) float64 {
-	size := 0.0
-	for _, i := range t.observed {
-		if s := math.Abs(x[i]) * t.weights[i]; s > size {
-			size = s
-		}
-	}
-	return size
+	vec.Gather(t.picked, x, t.observed)
+	return vec.MaxProduct(t.picked, t.seen)
+}
+
+// distance returns how far the observed unknowns of y are from those last accepted.
+func (t *tolerance) distance(y []float64) float64 {
+	vec.Gather(t.picked, y, t.observed)
+	vec.Sub(t.picked, t.picked, t.last)
+	return vec.MaxProduct(t.picked, t.seen)
+}
+
+// calmAt returns the share of the tolerance that a step to y may use.
+func (t *tolerance) calmAt(y []float64) float64 {
+	return min(max(movementShare*max(t.distance(y), t.movement/2), minCalm), 1)
 }

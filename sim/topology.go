@@ -169,7 +169,10 @@ func (c *Circuit) numberUnknowns(saved []netlist.Probe) {
 			}
 		}
 	}
+	c.imposed = make([]bool, len(c.unknowns))
+	c.imposed[0] = true
 	c.walk(forest, roots, func(i, from, to int) {
+		c.imposed[to] = c.imposed[from] && devices[i].Kind == netlist.VoltageSource
 		c.unknowns[to].kind, c.law[i] = drivenVoltage, int32(to)
 		if c.balance[to] = c.branch[i]; c.branch[i] == 0 {
 			c.balance[to] = c.balance[from]

@@ -12,4 +12,5 @@ func tune(name string, v float64) float64 {
 	return v
 }
 
+var Count [4]int
 var trace = os.Getenv("T_trace") != ""

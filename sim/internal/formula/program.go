@@ -1,18 +1,19 @@
 package formula
 
-import "github.com/duplex/duplex/sim/internal/vec"
+import (
+	"slices"
+
+	"github.com/duplex/duplex/sim/internal/vec"
+)
 
 // Program is a compiled expression. It is immutable.
 type Program struct {
-	// Abrupt says that the expression reads the time or can jump, so that a long
-	// step could miss something.
-	Abrupt bool
-
 	nodes []node // operands are registers; node k writes register k
 	// The registers to fill once, for each value, and for each set of slopes.
 	setup, value, slope []Value
 	result              Value
 	inputs, slopes      []Value // 0 where there is none
+	jumps               []bool  // by register: a jump depends on it
 }
 
 // Compile returns the program for root, an expression of so many inputs.
@@ -36,11 +37,11 @@ func (b *Builder) Compile(root Value, inputs int) *Program {
 			p.setup = append(p.setup, r)
 		case forValue[v]:
 			p.value = append(p.value, r)
-			p.Abrupt = p.Abrupt || abrupt(n.op)
 		default:
 			p.slope = append(p.slope, r)
 		}
 	}
+	p.markJumps()
 	p.result = register[root]
 	for k, v := range slopes {
 		slopes[k] = register[v]
@@ -48,12 +49,23 @@ func (b *Builder) Compile(root Value, inputs int) *Program {
 	return p
 }
 
-func abrupt(op Op) bool {
-	switch op {
-	case clock, choose, Greater, Equal, Sign, Floor, Ceil, Trunc, Round:
-		return true
+func (p *Program) markJumps() {
+	p.jumps = make([]bool, len(p.nodes))
+	for _, r := range slices.Backward(p.value) {
+		n := p.nodes[r]
+		if p.jumps[r] || slices.Contains([]Op{Greater, Equal, Sign, Floor, Ceil, Trunc, Round}, n.op) {
+			p.jumps[n.a], p.jumps[n.b], p.jumps[n.c] = true, true, true
+		}
+		p.jumps[n.a] = p.jumps[n.a] || n.op == choose
 	}
-	return false
+}
+
+// JumpsWith says whether a change in input k can make the expression jump.
+func (p *Program) JumpsWith(k int) bool { return p.inputs[k] != 0 && p.jumps[p.inputs[k]] }
+
+// ReadsTime says whether the expression depends on the time.
+func (p *Program) ReadsTime() bool {
+	return slices.ContainsFunc(p.nodes, func(n node) bool { return n.op == clock })
 }
 
 // reach marks the values that the given ones need.

@@ -46,6 +46,13 @@ func ScaledDiff(dst []float64, a float64, x, y []float64) {
 	}
 }
 
+// Scale sets dst = a·x.
+func Scale(dst []float64, a float64, x []float64) {
+	for i := binary(scale, dst, x, x, a); i < len(dst); i++ {
+		dst[i] = a * x[i]
+	}
+}
+
 // Add sets dst = x + y.
 func Add(dst, x, y []float64) { AddScaled(dst, x, 1, y) }
 

@@ -7,7 +7,7 @@ const Accelerated = false
 
 // These are never called.
 var (
-	addScaled, scaledDiff, mul, div, invert, shrink, maximum, maxAbs, minimum, greater, exp, tanh func(dst, x, y *float64, a float64, n int)
+	addScaled, scaledDiff, mul, div, invert, shrink, scale, maximum, maxAbs, minimum, greater, exp, tanh func(dst, x, y *float64, a float64, n int)
 
 	maxProduct func(x, w *float64, n int) float64
 
