@@ -29,6 +29,9 @@ const (
 	// A signal that rings gathers error on every cycle, so the tolerance falls
 	// with the number of swings, down to this share.
 	minPatience = 1e-3
+	// Below this many unknowns accuracy costs next to nothing, so the tolerance
+	// falls with the size, down to minSmallShare.
+	smallCircuit, minSmallShare = 300, 0.02
 )
 
 // tolerance turns errors in the unknowns into multiples of what is allowed.
@@ -52,7 +55,7 @@ type tolerance struct {
 }
 
 func newTolerance(c *Circuit, reltol float64, y []float64) *tolerance {
-	t := &tolerance{relative: reltol * stepShare}
+	t := &tolerance{relative: reltol * stepShare * min(max(float64(len(y))/smallCircuit, minSmallShare), 1)}
 	for _, v := range []*[]float64{&t.low, &t.high, &t.floor, &t.isVoltage, &t.isCurrent, &t.absolute, &t.ones, &t.work, &t.weights} {
 		*v = c.newVector()
 	}

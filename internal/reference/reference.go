@@ -1,5 +1,6 @@
-// Package reference gives tests the example problems and their optima, which
-// SciPy's SLSQP found. No product code imports it.
+// Package reference gives tests and benchmarks the example problems with their
+// optima, which SciPy's SLSQP found, and the benchmark decks with ngspice's
+// waveforms. No product code imports it.
 package reference
 
 import (
@@ -33,14 +34,16 @@ func (o Optimum) Error(x []float64) float64 {
 }
 
 // Path returns the file of the named problem.
-func Path(name string) string {
+func Path(name string) string { return testdata("problems", name+".json") }
+
+func testdata(folder, file string) string {
 	root, _ := os.Getwd() // a test runs in its package's folder
 	for ; root != filepath.Dir(root); root = filepath.Dir(root) {
 		if _, err := os.Stat(filepath.Join(root, "go.mod")); err == nil {
 			break
 		}
 	}
-	return filepath.Join(root, "testdata", "problems", name+".json")
+	return filepath.Join(root, "testdata", folder, file)
 }
 
 func optima(t testing.TB) map[string]Optimum {

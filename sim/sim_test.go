@@ -1,0 +1,150 @@
+package sim_test
+
+import (
+	"context"
+	"errors"
+	"math"
+	"strings"
+	"testing"
+
+	"github.com/duplex/duplex/internal/reference"
+	"github.com/duplex/duplex/netlist"
+	"github.com/duplex/duplex/sim"
+	"github.com/duplex/duplex/sim/wave"
+)
+
+func parse(t testing.TB, text string) *netlist.Netlist {
+	t.Helper()
+	deck, _, err := netlist.Parse("test.cir", text)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return deck
+}
+
+func run(ctx context.Context, deck *netlist.Netlist, s sim.Settings) (*wave.Table, sim.Stats, error) {
+	circuit, err := sim.Compile(deck)
+	if err != nil {
+		return nil, sim.Stats{}, err
+	}
+	var table wave.Table
+	stats, err := circuit.Run(ctx, &table, s)
+	return &table, stats, err
+}
+
+func simulate(t testing.TB, deck *netlist.Netlist) (*wave.Table, sim.Stats) {
+	t.Helper()
+	table, stats, err := run(t.Context(), deck, sim.Settings{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	return table, stats
+}
+
+func load(t testing.TB, name string) *netlist.Netlist {
+	t.Helper()
+	deck, _, err := netlist.Load(reference.DeckPath(name))
+	if err != nil {
+		t.Fatal(err)
+	}
+	return deck
+}
+
+func TestBenchmarkDecksFollowTheirRecordedWaveforms(t *testing.T) {
+	for _, name := range reference.Decks() {
+		want, err := reference.Waveform(name)
+		if err != nil {
+			t.Fatal(err)
+		}
+		got, stats := simulate(t, load(t, name))
+		way, last := reference.Stray(got, want)
+		t.Logf("%s: %.2g V, %.2g V, %+v", name, way, last, stats)
+		if !(way <= 10e-3 && last <= 0.1e-3) {
+			t.Errorf("%s is off by %.2g V along the way and %.2g V at the end", name, way, last)
+		}
+		if stats.Steps+stats.Rejected > 550 || stats.Factorisations > 750 {
+			t.Errorf("%s took too much work: %+v", name, stats)
+		}
+	}
+}
+
+func TestErrorFollowsTheTolerance(t *testing.T) {
+	deck := parse(t, "A step into a series RLC\nV1 in 0 1\nR1 in a 0.4\nL1 a out 1\nC1 out 0 1\n.tran 0.1 30 uic\n")
+	exact := func(t float64) float64 {
+		w := math.Sqrt(1 - 0.2*0.2)
+		return 1 - math.Exp(-0.2*t)*(math.Cos(w*t)+0.2/w*math.Sin(w*t))
+	}
+	for _, reltol := range []float64{1e-3, 1e-5} {
+		got, _, err := run(t.Context(), deck, sim.Settings{RelTol: reltol})
+		if err != nil {
+			t.Fatal(err)
+		}
+		worst := 0.0
+		for k, at := range got.Columns[0] {
+			worst = max(worst, math.Abs(got.Column("v(out)")[k]-exact(at)))
+		}
+		if worst > 3*reltol {
+			t.Errorf("at a reltol of %g the error is %.2g V", reltol, worst)
+		}
+	}
+}
+
+func TestFailuresNameTheirPlace(t *testing.T) {
+	for body, want := range map[string]string{
+		"V1 a 0 1\nR1 a 0 1\nR2 b c 1\n.op":                               `node "b" is floating`,
+		"V1 a 0 1\nC1 a b 1u\nC2 b 0 1u\n.tran 1m 1":                      `node "b" is floating: it has no DC path`,
+		"V1 a 0 1\nV2 a b 1\nV3 b 0 1\n.op":                               `a loop of voltage sources: "v3"`,
+		"V1 a 0 1\nL1 a 0 1m\n.op":                                        `inductors, which are shorts at DC`,
+		"B1 0 a i=v(a)*v(a)\nC1 a 0 1 ic=1\n.tran 10m 2 uic":              `collapsed`,
+		"V1 a 0 pwl(0 1 1 -1)\nB7 b 0 v=sqrt(v(a))\n.tran 10m 1":          `"b7"`,
+		"V1 a 0 1\nR1 a b 1k\nQ1 b b 0 npn\n.model npn npn\n.op":          `test.cir:4`,
+		"V1 a 0 1\nR1 a 0 1k\n.save v(nowhere)\n.op":                      `v(nowhere)`,
+		"V1 a 0 1\nD1 a 0 odd\n.model odd d(jsw=1n)\n.op":                 `--engine ngspice`,
+		"V1 a 0 5\nR1 a b 1k\nS1 b 0 b 0 k\n.model k sw(vt=2 ron=1)\n.op": `switch "s1" keeps opening`,
+	} {
+		deck, _, err := netlist.Parse("test.cir", "Title\n"+body+"\n")
+		if err == nil {
+			_, _, err = run(t.Context(), deck, sim.Settings{})
+		}
+		if err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%q: got %v, want %q", body, err, want)
+		}
+	}
+}
+
+func TestRunsCanBeStopped(t *testing.T) {
+	deck := parse(t, "A million cycles\nL1 a 0 1u\nC1 a 0 1u ic=1\n.tran 1u 6 uic\n")
+	if _, _, err := run(t.Context(), deck, sim.Settings{MaxSteps: 100}); !errors.Is(err, sim.ErrStepBudget) {
+		t.Errorf("with a budget: %v", err)
+	}
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	if _, _, err := run(ctx, deck, sim.Settings{}); !errors.Is(err, context.Canceled) {
+		t.Errorf("cancelled: %v", err)
+	}
+}
+
+// discard is a sink that keeps nothing.
+type discard struct{}
+
+func (discard) Begin(wave.Header) error { return nil }
+func (discard) Row([]float64) error     { return nil }
+func (discard) End() error              { return nil }
+
+// BenchmarkDecks times a deck from its file to its last row.
+func BenchmarkDecks(b *testing.B) {
+	for _, name := range reference.Decks() {
+		b.Run(name, func(b *testing.B) {
+			b.ReportAllocs()
+			for b.Loop() {
+				circuit, err := sim.Compile(load(b, name))
+				if err == nil {
+					_, err = circuit.Run(b.Context(), discard{}, sim.Settings{})
+				}
+				if err != nil {
+					b.Fatal(err)
+				}
+			}
+		})
+	}
+}
