@@ -8,19 +8,19 @@ import (
 	"github.com/duplex/duplex/sim/internal/vec"
 )
 
-var (
-	maxIterations   = int(tune("iters", 8))
-	newtonTolerance = tune("ntol", 0.3) // as a share of the step's tolerance
+const (
+	maxIterations   = 8
+	newtonTolerance = 0.3 // as a share of the step's tolerance
 	// A factorisation serves later steps while α stays this near to its own, and
 	// each iteration shrinks the correction at least by goodRate.
-	maxAlphaDrift = tune("drift", 0.15)
-	goodRate      = tune("rate", 0.2)
-	reuseRate     = tune("reuse", 0.1)
+	maxAlphaDrift = 0.3
+	goodRate      = 0.2
+	reuseRate     = 0.1
 	// Interpolation errors do not add up, so they may be this much larger.
-	interpolationSlack = tune("islack", 10)
+	interpolationSlack = 10.0
 	// Unknowns that are neither states nor observed must only be near enough for
 	// their slopes to be right.
-	bystanderSlack = tune("by", 100)
+	bystanderSlack = 300.0
 )
 
 // corrector solves and judges the steps of a transient; it is a [bdf.System].
@@ -50,7 +50,6 @@ type corrector struct {
 // Correct solves a step by Newton's method.
 func (c *corrector) Correct(trial *bdf.Trial, y []float64) bool {
 	c.trial, c.singular = trial, nil
-	Count[0]++
 	c.driveAt(trial.Time)
 	c.haste.weigh(c.stateWeights, c.weights, trial.Step)
 	copy(y, trial.Predicted)
@@ -85,10 +84,8 @@ func (c *corrector) iterate(y []float64) bool {
 	previous := 0.0
 	for k := range maxIterations {
 		c.stats.Iterations++
-		Count[1]++
 		c.evaluate(c.trial.Time, y)
 		if refresh = refresh || c.diodes.stale(); refresh {
-			Count[2]++
 			c.alpha = c.trial.Alpha
 			c.assemble(c.alpha)
 			if c.singular = c.factor(); c.singular != nil {
@@ -106,9 +103,6 @@ func (c *corrector) iterate(y []float64) bool {
 			return false
 		}
 		settled, rate := c.diodes.follow(y), size/previous
-		if trace {
-			println("    iter", k, refresh, size, settled, c.worst(c.delta, c.weights))
-		}
 		if c.isLinear() || settled && (size < 1e-3 || k > 0 && size*min(2*rate, 1) <= newtonTolerance) {
 			c.reusable = k == 0 || rate < reuseRate || size < 0.01
 			return true
@@ -137,9 +131,6 @@ func (c *corrector) Error(e []float64) float64 {
 	c.solve(c.filtered)
 	size := max(vec.MaxProduct(c.filtered, c.stateWeights),
 		c.visible(max(c.observedSize(c.filtered), c.observedSize(e)/interpolationSlack)))
-	if trace {
-		println("step", c.trial.Time, c.trial.Step, "ord", c.trial.Alpha*c.trial.Step, "err", size, c.worst(c.filtered, c.stateWeights), c.observedSize(c.filtered), c.observedSize(e)/interpolationSlack, c.calm)
-	}
 	vec.Shrink(c.normWeights, c.filtered, e)
 	vec.Mul(c.normWeights, c.normWeights, c.stateWeights)
 	return size

@@ -11,14 +11,14 @@ import (
 // within a small part of an output step is mostly soon forgotten. So in a short
 // step it may err more, by a factor called its haste, in inverse proportion to the
 // step. An inductor's current has none, since it may ring.
-var (
-	maxPassiveHaste = tune("phaste", 30)
+const (
+	maxPassiveHaste = 30.0
 	// An amplifier's state is a capacitor that a controlled source charges. An
 	// error there is what an offset at the input would cause, smaller by the ratio
 	// of the amplifier's time constant to the step. So its haste may reach that
 	// ratio, and begins at steps of amplifierReach output steps.
-	maxAmplifierHaste = tune("haste", 2000)
-	amplifierReach    = tune("hfrom", 30)
+	maxAmplifierHaste = 2000.0
+	amplifierReach    = 30.0
 )
 
 // haste holds the factors, by unknown, on the weights of errors in a step h:

@@ -9,11 +9,11 @@ import (
 	"github.com/duplex/duplex/sim/internal/bdf"
 )
 
-var (
+const (
 	// Nothing shorter than this share of the output step has to be followed.
-	resolutionShare = tune("res", 1e-3)
+	resolutionShare = 1e-3
 	// The first steps after a corner are this share of the resolution.
-	restartShare = tune("restart", 0.1)
+	restartShare = 0.1
 )
 
 // march takes the steps of a transient, and starts afresh wherever a source turns

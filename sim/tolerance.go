@@ -8,19 +8,16 @@ import (
 
 // A signal's error is judged against its swing, the range that it has covered so
 // far, so that a ripple on a large offset keeps its shape.
-var (
+const (
 	// stepShare is the part of reltol that a single step may use.
-	stepShare = tune("share", 0.05)
+	stepShare = 0.05
 	// The swing counts as at least this share of the largest of its kind.
-	observedFloor = tune("ofloor", 1e-2)
-	hiddenFloor   = tune("hfloor", 0.6)
+	observedFloor = 1e-2
+	hiddenFloor   = 0.6
 	// As the circuit comes to rest, a step may err by only this share of the way
 	// that it moves, down to minCalm of the usual tolerance.
-	movementShare = tune("move", 0.02)
-	minCalm       = tune("calm", 0.01)
-)
-
-const (
+	movementShare = 0.03
+	minCalm       = 0.03
 	// The largest swings that set a floor for others.
 	maxVoltageScale = 10.0
 	maxCurrentScale = 1.0
