@@ -2,6 +2,7 @@ package circuit
 
 import (
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 
@@ -25,12 +26,7 @@ func (c *Circuit) Deck(s Schedule) *netlist.Netlist {
 	d := c.newDeck()
 	release, edge := c.ResetTime(), c.Options.Kappa.Fast()/1000
 	for i, n := range c.Networks {
-		volts := map[string]float64{}
-		for index, v := range c.StartVolts(s.Starts[i]) {
-			// Charged from the outset, a capacitor spares the simulator a slow pass
-			// through x = z = 0, where the quotients run to their rails.
-			volts[c.StartDAC(n, index)], volts["C"+c.Net(n, Signal(index))] = v, v
-		}
+		volts := c.holding(n, s.Starts[i])
 		for index, v := range s.Trims[i] {
 			volts[c.TrimDAC(n, index)] = v
 		}
@@ -44,19 +40,32 @@ func (c *Circuit) Deck(s Schedule) *netlist.Netlist {
 	return d
 }
 
-// Bench returns a netlist of one network, held, with its DACs at zero. A
-// controller runs it by changing its sources.
-func (c *Circuit) Bench(n *Network) *netlist.Netlist {
+// holding returns, by designator, the volts of the start DACs and integrators'
+// capacitors at a state. Charged from the outset, those spare a simulator a slow
+// pass through x = z = 0, where the quotients run to their rails.
+func (c *Circuit) holding(n *Network, y flow.State) map[string]float64 {
+	volts := map[string]float64{}
+	for index, v := range c.StartVolts(y) {
+		volts[c.StartDAC(n, index)], volts["C"+c.Net(n, Signal(index))] = v, v
+	}
+	return volts
+}
+
+// Bench returns a netlist of one network, held at a state, with its trim DACs at
+// zero. A controller runs it by changing its sources.
+func (c *Circuit) Bench(n *Network, start flow.State) *netlist.Netlist {
 	d := c.newDeck()
-	c.addNetwork(d, n, nil, netlist.Element{Value: number(Holding)})
+	c.addNetwork(d, n, c.holding(n, start), netlist.Element{Value: number(Holding)})
 	d.Transient = c.Transient(c.Options.Kappa.Slow())
 	return d
 }
 
 // Transient returns an analysis of so many seconds, in steps short enough for ngspice.
+// A large circuit's are longer, since its many rectifiers cut them short anyway.
 func (c *Circuit) Transient(seconds float64) *netlist.Transient {
-	k := c.Options.Kappa
-	step := significant(min(max(k.Fast()/5, k.Slow()/100), k.Slow()/20, seconds/50))
+	const smallGraph = 150 // blocks
+	k, stretch := c.Options.Kappa, max(math.Ceil(float64(len(c.Graph.Blocks))/smallGraph), 1)
+	step := significant(min(stretch*max(k.Fast()/5, k.Slow()/100), k.Slow()/20, seconds/50))
 	return &netlist.Transient{Step: step, Stop: significant(seconds), MaxStep: step, UseInitial: true}
 }
 
@@ -67,8 +76,8 @@ func (c *Circuit) newDeck() *netlist.Netlist {
 		Title: fmt.Sprintf("duplex: two networks for %d variables and %d constraints", f.Size(flow.X), len(f.Problem.Constraints)),
 		Notes: []string{"Problem: " + safetext.Quote(f.Problem.Name)},
 		Options: []netlist.Option{
-			{Name: "method", Value: "gear"}, {Name: "reltol", Value: "1e-4"}, {Name: "abstol", Value: "1e-9"},
-			{Name: "vntol", Value: "1e-5"}, {Name: "itl4", Value: "100"},
+			{Name: "method", Value: "gear"}, {Name: "reltol", Value: "1e-4"}, {Name: "abstol", Value: "1e-6"},
+			{Name: "chgtol", Value: "1e-7"}, {Name: "vntol", Value: "1e-5"}, {Name: "itl4", Value: "20"},
 		},
 	}
 	if o.Level == BehavioralLevel {

@@ -108,7 +108,7 @@ func TestValuesCanBeBoughtAndDriven(t *testing.T) {
 		for _, options := range []Options{{Chip: 1}, {Parts: named(t, "standard"), Chip: 2, Series: parts.E24}} {
 			c, _ := build(t, p, 1, options)
 			set, load, drivers := c.Options.Parts, map[string]float64{}, []string{}
-			for _, e := range c.Bench(c.Networks[0]).Elements {
+			for _, e := range c.Bench(c.Networks[0], nil).Elements {
 				switch {
 				case e.Kind() == netlist.Behavioral:
 					t.Errorf("%s: %s is behavioural", name, e.Name)
@@ -142,7 +142,7 @@ func TestKappaIsAnRCProductInTheDeck(t *testing.T) {
 	c, _ := build(t, p, 1, Options{Kappa: flow.Kappa{X: 2e-3, Rest: 3e-4}})
 	for i, want := range []float64{3e-4, 2e-3} {
 		n := c.Networks[i]
-		elements := c.Bench(n).Elements
+		elements := c.Bench(n, nil).Elements
 		value := func(name string) float64 {
 			return elements[slices.IndexFunc(elements, func(e netlist.Element) bool { return e.Name == name })].Value.Value
 		}

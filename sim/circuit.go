@@ -32,6 +32,7 @@ type Circuit struct {
 	massStamp    linearMap // from -α into the matrix
 	stores       []store
 	sources      []source
+	sourceIndex  map[string]int // by name
 	groups       []group
 	diodes       []junction
 	switches     []contact
@@ -81,10 +82,8 @@ type Source struct{ index int }
 
 // Source finds an independent voltage or current source by name.
 func (c *Circuit) Source(name string) (Source, error) {
-	for i, s := range c.sources {
-		if strings.EqualFold(s.Name, name) {
-			return Source{i}, nil
-		}
+	if i, ok := c.sourceIndex[strings.ToLower(name)]; ok {
+		return Source{i}, nil
 	}
 	return Source{}, fmt.Errorf("the circuit has no independent source %q", name)
 }

@@ -31,7 +31,7 @@ func build(deck *netlist.Netlist) (*builder, error) {
 	if len(flat.Nodes) < 2 {
 		return nil, errors.New("the circuit has no node besides the ground")
 	}
-	c := &Circuit{deck: deck, flat: flat}
+	c := &Circuit{deck: deck, flat: flat, sourceIndex: map[string]int{}}
 	c.nodeIndex = sync.OnceValue(func() map[string]int32 {
 		index := make(map[string]int32, len(flat.Nodes))
 		for i, name := range flat.Nodes {

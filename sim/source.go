@@ -28,7 +28,7 @@ func (b *builder) addSource(d *netlist.Device, rows pair) error {
 			return fmt.Errorf("%s: %w", d.Shape, err)
 		}
 	}
-	b.sources = append(b.sources, s)
+	b.sourceIndex[d.Name], b.sources = len(b.sources), append(b.sources, s)
 	return nil
 }
 

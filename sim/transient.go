@@ -79,7 +79,9 @@ func (tr *Transient) Set(s Source, value float64) {
 		return
 	}
 	tr.march.levels[s.index] = value
-	tr.march.interrupt(tr.now)
+	if !tr.march.broken || tr.march.stepper.Time() != tr.now { // else a change at this instant has done it
+		tr.march.interrupt(tr.now)
+	}
 }
 
 // LimitSteps replaces Settings.MaxSteps, which counts from the start.

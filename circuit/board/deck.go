@@ -13,8 +13,8 @@ import (
 const (
 	// runMargin is a deck's run over the time at which its slower network was seen to rest.
 	runMargin = 1.25
-	// restlessRun is the least run, in slow κ, of a deck that was not seen to rest.
-	restlessRun = 100.0
+	// A deck that was not seen to rest runs for between these many slow κ.
+	shortRun, longRun = 100.0, 400.0
 )
 
 // Deck is a netlist that runs both networks to rest, from the initial states of
@@ -37,27 +37,36 @@ func (d *Design) Deck(ctx context.Context, settings Settings) (*Deck, error) {
 	if err != nil {
 		return nil, err
 	}
+	deck := &Deck{Circuit: c, Schedule: circuit.Schedule{Starts: d.fitted.starts, Run: longRun * c.Options.Kappa.Slow()}}
+	if !d.sketched {
+		if err := deck.try(ctx, &d.fitted, settings); err != nil {
+			return nil, err
+		}
+	}
+	deck.Netlist = c.Deck(deck.Schedule)
+	return deck, nil
+}
+
+// try runs the deck's plan, for its length, its trouble and its trims.
+func (d *Deck) try(ctx context.Context, p *plan, settings Settings) error {
 	margin := runMargin
 	if settings.Parts.Macromodels() != nil {
 		margin *= runMargin
 	}
 	settings.Engine, settings.Parts.OpAmp.Model, settings.Parts.Multiplier.Model = Go, nil, nil
-	_, runs, err := d.fitted.release(ctx, &settings)
+	_, runs, err := p.release(ctx, &settings)
 	if solver.StatusOf(err) == solver.Failed {
-		return nil, err
+		return err
 	}
-	deck := &Deck{Circuit: c, Schedule: circuit.Schedule{Starts: d.fitted.starts}, Trouble: err}
+	d.Trouble, err = err, nil
 	run := margin * max(runs[0].duration, runs[1].duration)
-	if deck.Trouble != nil {
-		run = min(max(run, restlessRun), 4*restlessRun)
+	if d.Trouble != nil {
+		run = min(max(run, shortRun), longRun)
 	} else if settings.Trim > 0 {
-		if deck.Schedule.Trims, err = d.fitted.trims(ctx, &settings); err != nil {
-			return nil, err
-		}
+		d.Schedule.Trims, err = p.trims(ctx, &settings)
 	}
-	deck.Schedule.Run = run * c.Options.Kappa.Slow()
-	deck.Netlist = c.Deck(deck.Schedule)
-	return deck, nil
+	d.Schedule.Run = run * d.Circuit.Options.Kappa.Slow()
+	return err
 }
 
 // trims settles and trims both networks, and returns the volts of their trim DACs.

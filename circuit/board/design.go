@@ -5,8 +5,11 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
+	"slices"
 
 	"golang.org/x/sync/errgroup"
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/duplex/duplex/circuit"
 	"github.com/duplex/duplex/solver"
@@ -31,6 +34,7 @@ type Design struct {
 	// the units and floors that suit RNN1's first equilibrium, and is the same
 	// unless a row there takes far less of the risk than its even share.
 	swarm, fitted plan
+	sketched      bool
 }
 
 // plan is a graph with the peaks that it showed from two initial states.
@@ -46,8 +50,31 @@ func newPlan(f *flow.Flow, seed uint64) (plan, error) {
 		return plan{}, err
 	}
 	p := plan{graph: g, peaks: circuit.Peaks{}, starts: solver.Starts(f, seed)}
-	g.Estimate(p.peaks, firstMargin, p.starts[:]...)
+	_, high := f.Box()
+	g.Estimate(p.peaks, firstMargin, p.starts[0], p.starts[1], loaded(f, p.starts[0]), loaded(f, p.starts[1]))
+	g.Estimate(p.peaks, 1, high)
 	return p, nil
+}
+
+// loaded returns y with each multiplier large enough to balance the objective
+// alone. The swarm's box expects all rows to share that load, but few end up active.
+func loaded(f *flow.Flow, y flow.State) flow.State {
+	_, high := f.Box()
+	y = slices.Clone(y)
+	floats.ScaleTo(f.Part(flow.Beta, y), float64(len(f.Rows)), f.Part(flow.Beta, high))
+	floats.ScaleTo(f.Part(flow.Gamma, y), 10, f.Part(flow.Gamma, high))
+	for i, gain := range f.Objective.Mean {
+		lambda := f.Index(flow.Lambda, i)
+		y[lambda] = math.Abs(gain) * f.Unit(lambda)
+	}
+	return y
+}
+
+// Sketch returns a design whose ranges are guessed, widely, from the problem's
+// data. It simulates nothing, and nor does its Deck, so it is quick at any size.
+func Sketch(f *flow.Flow, seed uint64) (*Design, error) {
+	p, err := newPlan(f, seed)
+	return &Design{seed: seed, swarm: p, fitted: p, sketched: true}, err
 }
 
 // NewDesign ranges the circuit of a flow by running it, with nominal precision

@@ -7,6 +7,7 @@ import (
 
 	"github.com/duplex/duplex/circuit"
 	"github.com/duplex/duplex/internal/safetext"
+	"github.com/duplex/duplex/solver/flow"
 )
 
 // engine simulates one network, as a board would drive it.
@@ -40,11 +41,12 @@ func newSample(blocks int) sample { return sample{make([]float64, blocks), make(
 // ErrMacromodel is wrapped by the error for a vendor's model in the Go engine.
 var ErrMacromodel = errors.New("the Go engine does not simulate vendor macromodels")
 
-func newEngine(c *circuit.Circuit, n *circuit.Network, s *Settings) (engine, error) {
+func newEngine(c *circuit.Circuit, n *circuit.Network, start flow.State, s *Settings) (engine, error) {
+	bench := c.Bench(n, start)
 	if s.Engine == Ngspice {
-		return newSpiceEngine(c, n, s.Timeout), nil
+		return newSpiceEngine(c, n, bench, s.Timeout), nil
 	}
-	return newGoEngine(c, n)
+	return newGoEngine(c, n, bench)
 }
 
 // Validate returns an error that names the first setting that cannot be run.

@@ -75,8 +75,7 @@ type goEngine struct {
 	sources map[string]sim.Source
 }
 
-func newGoEngine(c *circuit.Circuit, n *circuit.Network) (*goEngine, error) {
-	bench := c.Bench(n)
+func newGoEngine(c *circuit.Circuit, n *circuit.Network, bench *netlist.Netlist) (*goEngine, error) {
 	p, err := newProbe(c, bench, n)
 	if err != nil {
 		return nil, err

@@ -30,7 +30,7 @@ func (r *rig) flow() *flow.Flow { return r.Graph.Flow }
 // load holds the network at the state y with the trims off, and then releases it.
 func (r *rig) load(ctx context.Context, y flow.State) (err error) {
 	if r.engine == nil {
-		if r.engine, err = newEngine(r.Circuit, r.Networks[r.index], r.settings); err != nil {
+		if r.engine, err = newEngine(r.Circuit, r.Networks[r.index], y, r.settings); err != nil {
 			return err
 		}
 	}

@@ -42,8 +42,8 @@ type snapshot struct {
 	row []float64
 }
 
-func newSpiceEngine(c *circuit.Circuit, n *circuit.Network, timeout time.Duration) *spiceEngine {
-	e := &spiceEngine{circuit: c, network: n, bench: c.Bench(n), sources: map[string]*netlist.Element{}, timeout: timeout}
+func newSpiceEngine(c *circuit.Circuit, n *circuit.Network, bench *netlist.Netlist, timeout time.Duration) *spiceEngine {
+	e := &spiceEngine{circuit: c, network: n, bench: bench, sources: map[string]*netlist.Element{}, timeout: timeout}
 	e.bench.Save = nil // every node is carried over
 	for i := range e.bench.Elements {
 		if source := &e.bench.Elements[i]; source.Kind() == netlist.VoltageSource {

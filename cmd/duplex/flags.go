@@ -143,10 +143,19 @@ func readPositive(c *cli.Context, name string, unit quantity.Unit, value *float6
 	return nil
 }
 
+// graph returns the problem's blocks, or why no circuit can be built for it.
+func (s *setup) graph() (*circuit.Graph, error) {
+	g, err := circuit.NewGraph(s.flow)
+	if err != nil {
+		return nil, usagef("%s: %w", s.problem.Sources[0], err)
+	}
+	return g, nil
+}
+
 // design ranges the problem's circuit.
 func (s *setup) design(c *cli.Context) (*board.Design, error) {
-	if _, err := circuit.NewGraph(s.flow); err != nil {
-		return nil, usagef("%s: %w", s.problem.Sources[0], err)
+	if _, err := s.graph(); err != nil {
+		return nil, err
 	}
 	defer startProgress(c, "ranging the circuit", -1).stop()
 	return board.NewDesign(c.Context, s.flow, s.settings.Kappa, s.seed)

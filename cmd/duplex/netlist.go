@@ -27,6 +27,7 @@ Example:
 			outputFlag("write the deck to `DECK` in place of standard output"),
 			&cli.StringFlag{Name: "map", Usage: "write each state's node and scale to the JSON `FILE`", TakesFile: true},
 			&cli.StringFlag{Name: "level", Value: string(circuit.OpAmpLevel), Usage: "`LEVEL`: opamp, or behavioral for ideal blocks"},
+			&cli.StringFlag{Name: "ranging", Value: "auto", Usage: "`MODE`: run takes the ranges from a simulation, data guesses them, and auto runs all but huge circuits"},
 			jsonFlag(),
 		),
 		Action: writeNetlist,
@@ -49,7 +50,7 @@ func writeNetlist(c *cli.Context) error {
 	if err := checkOutputs(s.inputs(), path, mapPath); err != nil {
 		return err
 	}
-	design, err := s.design(c)
+	design, err := s.designOrSketch(c)
 	if err != nil {
 		return failure(c, err)
 	}
@@ -85,6 +86,27 @@ func writeNetlist(c *cli.Context) error {
 		printSize(w, deck.Circuit)
 		fmt.Fprintf(w, "transient\treleased at %s, runs to %s\n", seconds(deck.Circuit.ResetTime()), seconds(deck.Netlist.Transient.Stop))
 	})
+}
+
+// mostRunBlocks is the largest network that --ranging auto simulates. The time
+// that takes grows as the square of the size.
+const mostRunBlocks = 2500
+
+func (s *setup) designOrSketch(c *cli.Context) (*board.Design, error) {
+	graph, err := s.graph()
+	if err != nil {
+		return nil, err
+	}
+	switch mode := strings.ToLower(c.String("ranging")); {
+	case mode != "auto" && mode != "run" && mode != "data":
+		return nil, usagef("--ranging must be auto, run or data, not %q", mode)
+	case mode == "run" || mode == "auto" && (len(graph.Blocks) <= mostRunBlocks || c.IsSet("trim")):
+		return s.design(c)
+	case c.IsSet("trim") && s.settings.Trim > 0:
+		return nil, usagef("--trim needs a simulation, which --ranging data leaves out")
+	}
+	warn(c, "the deck was not simulated: its ranges and its length are guesses from the problem's data (--ranging run finds them)")
+	return board.Sketch(s.flow, s.seed)
 }
 
 func deckWarnings(deck *board.Deck) (warnings []string) {

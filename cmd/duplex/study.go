@@ -9,7 +9,6 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/duplex/duplex/circuit"
 	"github.com/duplex/duplex/circuit/study"
 	"github.com/duplex/duplex/cmd/duplex/internal/plots"
 	"github.com/duplex/duplex/internal/atomicfile"
@@ -56,8 +55,8 @@ func readStudy(c *cli.Context) (*study.Study, studyOutputs, error) {
 	if err != nil {
 		return nil, studyOutputs{}, err
 	}
-	if _, err := circuit.NewGraph(s.flow); err != nil {
-		return nil, studyOutputs{}, usagef("%s: %w", s.problem.Sources[0], err)
+	if _, err := s.graph(); err != nil {
+		return nil, studyOutputs{}, err
 	}
 	if err := s.settings.Validate(); err != nil && c.Command.Name != "bom" { // a parts list simulates no macromodel
 		return nil, studyOutputs{}, badInput(err)
