@@ -136,6 +136,15 @@ func (c *Circuit) Describe(s Signal) string {
 	return fmt.Sprintf("%s (%s)", b.Name, b.Kind)
 }
 
+// Value returns a resistor's Ω or a capacitor's F on the circuit's chip.
+func (c *Circuit) Value(p *Part) float64 {
+	tolerance := c.Options.Parts.ResistorTolerance
+	if p.Kind == Capacitor {
+		tolerance = c.Options.Parts.CapacitorTolerance
+	}
+	return c.Options.Chip.Value(p.Designator, p.Value, tolerance)
+}
+
 // Count returns how many parts of a kind the two networks have.
 func (c *Circuit) Count(kind PartKind) int {
 	count := 0

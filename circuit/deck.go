@@ -149,10 +149,8 @@ func (c *Circuit) element(p *Part, volts map[string]float64) netlist.Element {
 	set, chip := &c.Options.Parts, c.Options.Chip
 	e := netlist.Element{Name: p.Designator, Nodes: p.Pins}
 	switch p.Kind {
-	case Resistor:
-		e.Value = number(chip.Value(p.Designator, p.Value, set.ResistorTolerance))
-	case Capacitor:
-		e.Value = number(chip.Value(p.Designator, p.Value, set.CapacitorTolerance))
+	case Resistor, Capacitor:
+		e.Value = number(c.Value(p))
 		if v, charged := volts[p.Designator]; charged {
 			e.Params = []netlist.Param{param("ic", v)}
 		}

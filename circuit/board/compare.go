@@ -151,23 +151,33 @@ func (c *Comparison) leastSize(g flow.Group) float64 {
 	return size
 }
 
+// Distances returns, for each network and time, the largest difference between two
+// traces in a group of states, relative to the first trace's largest entry there.
+func (c *Comparison) Distances(a, b *Trace, g flow.Group) (distances [2][]float64) {
+	f, size := c.flow(), c.leastSize(g)
+	for i, states := range a.States {
+		for k, y := range states {
+			distances[i] = append(distances[i], floats.Distance(f.Part(g, y), f.Part(g, b.States[i][k]), math.Inf(1)))
+			size = max(size, floats.Norm(f.Part(g, y), math.Inf(1)))
+		}
+	}
+	for _, d := range distances {
+		floats.Scale(1/size, d)
+	}
+	return distances
+}
+
 func (c *Comparison) difference(a, b *Trace) Difference {
-	f, d := c.flow(), Difference{Groups: map[string]Errors{}}
+	d := Difference{Groups: map[string]Errors{}}
 	for _, g := range flow.Groups() {
-		if f.Size(g) == 0 {
+		if c.flow().Size(g) == 0 {
 			continue
 		}
 		var e Errors
-		size := c.leastSize(g)
-		for i, states := range a.States {
-			var distance float64
-			for k, y := range states {
-				distance = floats.Distance(f.Part(g, y), f.Part(g, b.States[i][k]), math.Inf(1))
-				e.Max, size = max(e.Max, distance), max(size, floats.Norm(f.Part(g, y), math.Inf(1)))
-			}
-			e.Final = max(e.Final, distance)
+		for _, distances := range c.Distances(a, b, g) {
+			e = Errors{max(e.Max, floats.Max(distances)), max(e.Final, distances[len(distances)-1])}
 		}
-		d.Groups[g.String()] = Errors{e.Max / size, e.Final / size}
+		d.Groups[g.String()] = e
 	}
 	d.Errors = d.Groups[flow.X.String()]
 	return d

@@ -5,11 +5,9 @@ import (
 	"fmt"
 	"io"
 	"math"
-	"strings"
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/duplex/duplex/circuit/board"
 	"github.com/duplex/duplex/internal/safetext"
 	"github.com/duplex/duplex/solver"
 	"github.com/duplex/duplex/solver/bound"
@@ -73,23 +71,17 @@ func bounds(c *cli.Context) error {
 	if err != nil {
 		return err
 	}
-	out := &boundsOutput{Version: solver.FormatVersion, Problem: s.problem.Name, Backend: strings.ToLower(c.String("backend"))}
+	out := &boundsOutput{Version: solver.FormatVersion, Problem: s.problem.Name}
 	if out.Points, err = readPoints(c); err != nil {
 		return err
 	}
-	if out.Backend != idealBackend && out.Backend != string(board.Go) && out.Backend != string(board.Ngspice) {
-		return usagef("unknown back end %q: use ideal, analog or ngspice", out.Backend)
+	if out.Backend, err = readBackend(c); err != nil {
+		return err
 	}
 	if err := s.baselines(c, out); err != nil {
 		return failure(c, err)
 	}
-	var result *solver.Result
-	if out.Backend == idealBackend {
-		result, err = s.solveIdeal(c)
-	} else {
-		s.settings.Engine = board.Engine(out.Backend)
-		_, result, err = s.solveBuilt(c)
-	}
+	result, err := s.solveOn(c, out.Backend)
 	if err != nil {
 		return failure(c, err)
 	}

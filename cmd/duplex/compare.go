@@ -1,13 +1,19 @@
 package main
 
 import (
+	"fmt"
 	"io"
+	"path/filepath"
+	"strings"
 
 	"github.com/urfave/cli/v2"
 
 	"github.com/duplex/duplex/circuit/board"
+	"github.com/duplex/duplex/cmd/duplex/internal/plots"
 	"github.com/duplex/duplex/internal/atomicfile"
+	"github.com/duplex/duplex/internal/picture"
 	"github.com/duplex/duplex/solver"
+	"github.com/duplex/duplex/solver/flow"
 	"github.com/duplex/duplex/spice"
 )
 
@@ -20,8 +26,12 @@ func compareCommand() *cli.Command {
 states. The trim DACs are at zero unless --trim is given.
 
 Example:
-  duplex compare profit-7x4.yaml --gain 1e4 -o trajectories.csv`,
-		Flags:  hardwareFlags(ngspiceFlag(), outputFlag("write the trajectories to `FILE`"), jsonFlag(), timeoutFlag()),
+  duplex compare profit-7x4.yaml --gain 1e4 -o trajectories.png`,
+		Flags: hardwareFlags(
+			ngspiceFlag(), outputFlag("write the trajectories to `FILE`: .svg, .png, .pdf or .csv"),
+			&cli.StringFlag{Name: "show", Value: "states", Usage: "`WHAT` a picture shows: " + strings.Join(plots.Subjects(), ", ")},
+			jsonFlag(), timeoutFlag(),
+		),
 		Action: compare,
 	}
 }
@@ -48,12 +58,16 @@ func compare(c *cli.Context) error {
 	if err := checkOutputs(s.inputs(), path); err != nil {
 		return err
 	}
+	write, err := comparisonWriter(path, strings.ToLower(c.String("show")), s.flow)
+	if err != nil {
+		return badInput(err)
+	}
 	comparison, err := s.compareAtRest(c)
 	if err != nil {
 		return failure(c, err)
 	}
 	if path != "" {
-		if err := atomicfile.Write(path, func(w io.Writer) error { return writeTrajectories(w, comparison) }); err != nil {
+		if err := atomicfile.Write(path, func(w io.Writer) error { return write(w, comparison) }); err != nil {
 			return err
 		}
 	}
@@ -65,6 +79,21 @@ func compare(c *cli.Context) error {
 		printComparison(w, comparison)
 		printGroups(w, comparison)
 	})
+}
+
+// comparisonWriter returns what writes a comparison in the format that path asks for.
+func comparisonWriter(path, subject string, f *flow.Flow) (func(io.Writer, *board.Comparison) error, error) {
+	const csv = ".csv"
+	if format, err := picture.FormatOf(path, csv); format == csv || filepath.Ext(path) == "" {
+		return writeTrajectories, nil
+	} else if err != nil {
+		return nil, err
+	}
+	figure, err := plots.Show(subject, f)
+	if err != nil {
+		return nil, fmt.Errorf("--show: %w", err)
+	}
+	return func(w io.Writer, c *board.Comparison) error { return figure(c).Write(w, path) }, nil
 }
 
 // compareAtRest designs the circuit and compares its deck, which must come to rest.

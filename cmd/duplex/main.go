@@ -13,6 +13,8 @@ import (
 	"syscall"
 
 	"github.com/urfave/cli/v2"
+
+	"github.com/duplex/duplex/cmd/duplex/internal/layoutcache"
 )
 
 // Exit codes.
@@ -23,6 +25,7 @@ const (
 )
 
 func main() {
+	layoutcache.Restore()
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	context.AfterFunc(ctx, stop) // a second interrupt ends the process at once
 	os.Exit(execute(ctx, os.Args, os.Stdout, os.Stderr))
@@ -41,6 +44,7 @@ func commands() []*cli.Command {
 		simCommand(),
 
 		// Pictures.
+		diagramCommand(),
 
 		// Hardware studies.
 		sweepCommand(),

@@ -27,7 +27,7 @@ Example:
 			outputFlag("write the deck to `DECK` in place of standard output"),
 			&cli.StringFlag{Name: "map", Usage: "write each state's node and scale to the JSON `FILE`", TakesFile: true},
 			&cli.StringFlag{Name: "level", Value: string(circuit.OpAmpLevel), Usage: "`LEVEL`: opamp, or behavioral for ideal blocks"},
-			&cli.StringFlag{Name: "ranging", Value: "auto", Usage: "`MODE`: run takes the ranges from a simulation, data guesses them, and auto runs all but huge circuits"},
+			rangingFlag(),
 			jsonFlag(),
 		),
 		Action: writeNetlist,
@@ -88,6 +88,10 @@ func writeNetlist(c *cli.Context) error {
 	})
 }
 
+func rangingFlag() cli.Flag {
+	return &cli.StringFlag{Name: "ranging", Value: "auto", Usage: "`MODE`: run takes the ranges from a simulation, data guesses them, and auto runs all but huge circuits"}
+}
+
 // mostRunBlocks is the largest network that --ranging auto simulates. The time
 // that takes grows as the square of the size.
 const mostRunBlocks = 2500
@@ -105,7 +109,7 @@ func (s *setup) designOrSketch(c *cli.Context) (*board.Design, error) {
 	case c.IsSet("trim") && s.settings.Trim > 0:
 		return nil, usagef("--trim needs a simulation, which --ranging data leaves out")
 	}
-	warn(c, "the deck was not simulated: its ranges and its length are guesses from the problem's data (--ranging run finds them)")
+	warn(c, "the circuit was not simulated: its ranges and its settling time are guesses from the problem's data (--ranging run finds them)")
 	return board.Sketch(s.flow, s.seed)
 }
 

@@ -10,8 +10,12 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/duplex/duplex/circuit/board"
+	"github.com/duplex/duplex/circuit/diagram"
+	"github.com/duplex/duplex/cmd/duplex/internal/plots"
+	"github.com/duplex/duplex/cmd/duplex/internal/report"
 	"github.com/duplex/duplex/internal/atomicfile"
 	"github.com/duplex/duplex/solver"
+	"github.com/duplex/duplex/solver/flow"
 )
 
 func runCommand() *cli.Command {
@@ -33,6 +37,7 @@ Example:
 // job is what a run has found.
 type job struct {
 	*setup
+	cli        *cli.Context
 	result     *solver.Result
 	comparison *board.Comparison
 }
@@ -44,7 +49,14 @@ var runFiles = []struct {
 	{"result.json", func(j *job, w io.Writer) error { return writeJSON(w, j.result) }},
 	{"duplex.cir", func(j *job, w io.Writer) error { return j.comparison.Deck.Netlist.Write(w) }},
 	{"map.json", func(j *job, w io.Writer) error { return writeJSON(w, j.comparison.Deck.Map()) }},
+	{"diagram.svg", func(j *job, w io.Writer) error {
+		return diagram.Duplex(j.comparison.Deck.Circuit.Graph, j.settings.Options).Write(j.cli.Context, w, diagram.SVG)
+	}},
+	{"trajectories.svg", func(j *job, w io.Writer) error { return plots.States(j.comparison, flow.Groups()...).Write(w, ".svg") }},
 	{"trajectories.csv", func(j *job, w io.Writer) error { return writeTrajectories(w, j.comparison) }},
+	{"report.html", func(j *job, w io.Writer) error {
+		return report.Write(j.cli.Context, w, report.Run{Result: j.result, Comparison: j.comparison, Command: commandLine(j.cli)})
+	}},
 }
 
 func runFileNames() (names []string) {
@@ -77,7 +89,7 @@ func run(c *cli.Context) error {
 	if err != nil {
 		return failure(c, err)
 	}
-	if err := j.save(c, folder, paths); err != nil {
+	if err := j.save(folder, paths); err != nil {
 		return err
 	}
 	warn(c, j.result.Warnings...)
@@ -106,12 +118,12 @@ func (s *setup) run(c *cli.Context) (*job, error) {
 	}
 	result.Warnings = append(result.Warnings, deckWarnings(deck)...)
 	comparison, err := s.compare(c, deck)
-	return &job{s, result, comparison}, err
+	return &job{s, c, result, comparison}, err
 }
 
 // save writes all the files, or none.
-func (j *job) save(c *cli.Context, folder string, paths []string) error {
-	defer startProgress(c, "drawing and writing", -1).stop()
+func (j *job) save(folder string, paths []string) error {
+	defer startProgress(j.cli, "drawing and writing", -1).stop()
 	if err := os.MkdirAll(folder, 0o777); err != nil {
 		return err
 	}
@@ -121,9 +133,20 @@ func (j *job) save(c *cli.Context, folder string, paths []string) error {
 		if err := batch.Add(paths[i], func(w io.Writer) error { return file.write(j, w) }); err != nil {
 			return err
 		}
-		if err := c.Err(); err != nil {
+		if err := j.cli.Err(); err != nil {
 			return err
 		}
 	}
 	return batch.Commit()
+}
+
+// commandLine returns the words of a command that repeats the run.
+func commandLine(c *cli.Context) []string {
+	words := []string{"duplex", c.Command.Name, c.Args().First(), "-o", "out"}
+	for _, f := range c.Command.Flags {
+		if name := f.Names()[0]; c.IsSet(name) && name != "output" && name != "jobs" && name != "json" {
+			words = append(words, fmt.Sprintf("--%s=%v", name, c.Value(name)))
+		}
+	}
+	return words
 }

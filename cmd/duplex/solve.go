@@ -8,7 +8,7 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/duplex/duplex/circuit/board"
-	"github.com/duplex/duplex/internal/atomicfile"
+	"github.com/duplex/duplex/cmd/duplex/internal/plots"
 	"github.com/duplex/duplex/solver"
 	"github.com/duplex/duplex/spice"
 )
@@ -28,7 +28,9 @@ Example:
   duplex solve profit-7x4.yaml --parts standard --chip 1`,
 		Flags: hardwareFlags(
 			&cli.StringFlag{Name: "backend", Value: string(board.Go), Usage: "`NAME`: ideal, analog or ngspice"},
-			outputFlag("also save the result as JSON in `FILE`"), jsonFlag(), timeoutFlag(),
+			outputFlag("also save the result as JSON in `FILE`"),
+			&cli.StringFlag{Name: "plot", Usage: "draw the swarm's and the trim's rounds in `FILE`: .svg, .png or .pdf", TakesFile: true},
+			jsonFlag(), timeoutFlag(),
 		),
 		Action: solve,
 	}
@@ -39,32 +41,42 @@ func solve(c *cli.Context) error {
 	if err != nil {
 		return err
 	}
-	if err := checkOutputs(s.inputs(), c.String("output")); err != nil {
+	outputs := studyOutputs{json: c.String("output"), plot: c.String("plot")}
+	if err := outputs.check(s.inputs()); err != nil {
 		return err
 	}
-	var result *solver.Result
-	switch backend := strings.ToLower(c.String("backend")); backend {
-	case idealBackend:
-		result, err = s.solveIdeal(c)
-	case string(board.Go), string(board.Ngspice):
-		s.settings.Engine = board.Engine(backend)
-		_, result, err = s.solveBuilt(c)
-	default:
-		return usagef("unknown back end %q: use ideal, analog or ngspice", backend)
+	backend, err := readBackend(c)
+	if err != nil {
+		return err
 	}
+	result, err := s.solveOn(c, backend)
 	if err != nil {
 		return failure(c, err)
 	}
-	if path := c.String("output"); path != "" {
-		if err := atomicfile.Write(path, func(w io.Writer) error { return writeJSON(w, result) }); err != nil {
-			return err
-		}
-	}
 	warn(c, result.Warnings...)
-	if c.Bool("json") {
-		return writeJSON(c.App.Writer, result)
+	return outputs.deliver(c, studyReport{
+		value:  result,
+		table:  func(w io.Writer) { printResult(w, s, result) },
+		figure: func() *plots.Figure { return plots.Rounds(result) },
+	})
+}
+
+func readBackend(c *cli.Context) (string, error) {
+	switch backend := strings.ToLower(c.String("backend")); backend {
+	case idealBackend, string(board.Go), string(board.Ngspice):
+		return backend, nil
+	default:
+		return "", usagef("unknown back end %q: use ideal, analog or ngspice", backend)
 	}
-	return printReport(c.App.Writer, func(w io.Writer) { printResult(w, s, result) })
+}
+
+func (s *setup) solveOn(c *cli.Context, backend string) (*solver.Result, error) {
+	if backend == idealBackend {
+		return s.solveIdeal(c)
+	}
+	s.settings.Engine = board.Engine(backend)
+	_, result, err := s.solveBuilt(c)
+	return result, err
 }
 
 func (s *setup) solveIdeal(c *cli.Context) (*solver.Result, error) {

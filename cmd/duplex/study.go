@@ -12,6 +12,7 @@ import (
 	"github.com/duplex/duplex/circuit/study"
 	"github.com/duplex/duplex/cmd/duplex/internal/plots"
 	"github.com/duplex/duplex/internal/atomicfile"
+	"github.com/duplex/duplex/internal/picture"
 )
 
 // reportFlags returns a study's own flags, followed by those of its outputs.
@@ -19,7 +20,7 @@ func reportFlags(own ...cli.Flag) []cli.Flag {
 	return append(own,
 		outputFlag("save the result in `FILE`: JSON, or by its extension CSV or a plot"),
 		&cli.StringFlag{Name: "csv", Usage: "save the result's rows in `FILE`", TakesFile: true},
-		&cli.StringFlag{Name: "plot", Usage: "draw the result in `FILE`, an .svg or a .png", TakesFile: true},
+		&cli.StringFlag{Name: "plot", Usage: "draw the result in `FILE`: .svg, .png or .pdf", TakesFile: true},
 		jsonFlag(),
 	)
 }
@@ -34,19 +35,21 @@ func readOutputs(c *cli.Context, inputs []string) (studyOutputs, error) {
 	switch strings.ToLower(filepath.Ext(path)) {
 	case ".csv":
 		into = &o.csv
-	case ".svg", ".png":
+	case ".svg", ".png", ".pdf":
 		into = &o.plot
 	}
 	if *into != "" {
 		return o, usagef("-o %s and %s are outputs of the same kind; give one", path, *into)
 	}
 	*into = path
-	if o.plot != "" {
-		if _, err := plots.FormatOf(o.plot); err != nil {
-			return o, badInput(err)
-		}
+	return o, o.check(inputs)
+}
+
+func (o studyOutputs) check(inputs []string) error {
+	if _, err := picture.FormatOf(o.plot); err != nil && o.plot != "" {
+		return badInput(err)
 	}
-	return o, checkOutputs(inputs, o.json, o.csv, o.plot)
+	return checkOutputs(inputs, o.json, o.csv, o.plot)
 }
 
 // readStudy reads the argument and the flags that all studies share.

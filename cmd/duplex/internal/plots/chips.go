@@ -26,17 +26,17 @@ func MonteCarlo(m *study.MonteCarlo) *Figure {
 		p.Y.Tick.Marker = plot.ConstantTicks{{Value: 0, Label: "0"}, {Value: 25, Label: "25"}, {Value: 50, Label: "50"}, {Value: 75, Label: "75"}, {Value: 100, Label: "100"}}
 		return p
 	}
-	mark := func(p *plot.Plot, at float64, label string) {
+	ruled := func(p *plot.Plot, at float64, label string) {
 		p.X.Min, p.X.Max = min(p.X.Min, at), max(p.X.Max, at)
 		p.Add(rule{at, vermilion, label})
 	}
 	gap := panel("gap of the corrected answer", func(a *study.Answer) float64 { return max(a.Gap, smallest) })
-	mark(gap, max(m.Tolerance, smallest), "tolerance")
+	ruled(gap, max(m.Tolerance, smallest), "tolerance")
 	logAxis(&gap.X, scientific)
 	errors := panel("error in x, as read", func(a *study.Answer) float64 { return max(a.Error, smallest) })
 	logAxis(&errors.X, scientific)
 	probability := panel("worst-case probability, as read", func(a *study.Answer) float64 { return a.Uncorrected.Probability })
-	mark(probability, m.Confidence, "confidence")
+	ruled(probability, m.Confidence, "confidence")
 
 	f := newFigure(fmt.Sprintf("%s: %d simulated chips of %s parts", safetext.Name(m.Problem), len(m.Chips), safetext.Name(m.Setup.Parts.Name)),
 		[]*plot.Plot{gap, errors, probability})

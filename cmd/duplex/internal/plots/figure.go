@@ -1,4 +1,4 @@
-// Package plots draws the commands' charts, as SVG or PNG.
+// Package plots draws the commands' charts, as SVG, PNG or PDF.
 package plots
 
 import (
@@ -6,93 +6,73 @@ import (
 	"image/color"
 	"io"
 	"math"
-	"path/filepath"
+	"slices"
 	"strings"
 
 	"gonum.org/v1/plot"
-	"gonum.org/v1/plot/font"
 	"gonum.org/v1/plot/plotter"
-	"gonum.org/v1/plot/text"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
-	"gonum.org/v1/plot/vg/vgimg"
-	"gonum.org/v1/plot/vg/vgsvg"
 
+	"github.com/duplex/duplex/internal/picture"
 	"github.com/duplex/duplex/internal/safetext"
 )
 
-// Format is a kind of picture file.
-type Format string
-
-// The formats.
-const (
-	SVG Format = ".svg"
-	PNG Format = ".png"
-)
-
-// FormatOf returns the format that a file's extension asks for.
-func FormatOf(path string) (Format, error) {
-	if f := Format(strings.ToLower(filepath.Ext(path))); f == SVG || f == PNG {
-		return f, nil
-	}
-	return "", fmt.Errorf("%s: a plot's file must end in .svg or .png", path)
-}
-
-// Okabe and Ito's colours, which people with any colour vision can tell apart.
 var (
-	blue      = color.NRGBA{0x00, 0x72, 0xb2, 0xff}
-	orange    = color.NRGBA{0xe6, 0x9f, 0x00, 0xff}
-	green     = color.NRGBA{0x00, 0x9e, 0x73, 0xff}
-	vermilion = color.NRGBA{0xd5, 0x5e, 0x00, 0xff}
-	purple    = color.NRGBA{0xcc, 0x79, 0xa7, 0xff}
-	grey      = color.Gray{0x66}
-	faint     = color.Gray{0xe4}
+	blue, orange, green = picture.Blue, picture.Orange, picture.Green
+	vermilion, purple   = picture.Vermilion, picture.Purple
+	grey, faint         = picture.Grey, color.Gray{0xe4}
+
+	sans, style = picture.Sans, picture.Text
 )
 
 // Figure is a grid of panels under a title.
 type Figure struct {
-	title         string
-	panels        [][]*plot.Plot
-	width, height vg.Length // of one panel
+	title, note string
+	panels      [][]*plot.Plot
+	width       vg.Length   // of one panel
+	heights     []vg.Length // of the rows, over and over
+	labelRoom   vg.Length   // right of each panel
 }
 
 func newFigure(title string, rows ...[]*plot.Plot) *Figure {
-	return &Figure{title: safetext.Line(title), panels: rows, width: 330, height: 260}
+	return &Figure{title: safetext.Line(title), panels: rows, width: 330, heights: []vg.Length{260}}
 }
 
 // Write draws the figure in the format that path asks for.
 func (f *Figure) Write(w io.Writer, path string) error {
-	const heading, gap, dpi = 28, 14, 144
-	format, err := FormatOf(path)
+	const gap = 14
+	format, err := picture.FormatOf(path)
 	if err != nil {
 		return err
 	}
-	tiles := draw.Tiles{Rows: len(f.panels), Cols: len(f.panels[0]), PadX: gap, PadY: gap, PadTop: heading, PadLeft: gap / 2, PadRight: gap, PadBottom: gap / 2}
-	width, height := f.width*vg.Length(tiles.Cols), f.height*vg.Length(tiles.Rows)+heading
-	var canvas vg.CanvasWriterTo = vgsvg.New(width, height)
-	if format == PNG {
-		canvas = vgimg.PngCanvas{Canvas: vgimg.NewWith(vgimg.UseWH(width, height), vgimg.UseDPI(dpi))}
+	heading := vg.Length(28)
+	if f.note != "" {
+		heading += 16
 	}
-	page := draw.New(canvas)
-	page.SetColor(color.White)
-	page.Fill(page.Rectangle.Path())
-	page.FillText(style(13), vg.Point{X: width / 2, Y: height - heading/2}, f.title)
-	for i, row := range f.panels {
-		for j, panel := range row {
-			panel.Draw(tiles.At(page, j, i))
+	size := vg.Point{X: max(f.width*vg.Length(len(f.panels[0])), style(13).Width(f.title)+2*gap), Y: heading}
+	for i := range f.panels {
+		size.Y += f.heights[i%len(f.heights)]
+	}
+	width := size.X / vg.Length(len(f.panels[0]))
+	return picture.Write(w, format, size, func(page draw.Canvas) {
+		page.FillText(style(13), vg.Point{X: size.X / 2, Y: size.Y - 14}, f.title)
+		page.FillText(style(9), vg.Point{X: size.X / 2, Y: size.Y - 31}, f.note)
+		for j := range f.panels[0] {
+			// A column's panels share their left edge, whatever their ticks' widths.
+			tiles, indents, top := make([]draw.Canvas, len(f.panels)), make([]vg.Length, len(f.panels)), size.Y-heading
+			for i, row := range f.panels {
+				height, left := f.heights[i%len(f.heights)], width*vg.Length(j)
+				tiles[i] = draw.Canvas{Canvas: page, Rectangle: vg.Rectangle{
+					Min: vg.Point{X: left + gap/2, Y: top - height + gap/2}, Max: vg.Point{X: left + width - gap - f.labelRoom, Y: top - 2},
+				}}
+				indents[i], top = row[j].DataCanvas(tiles[i]).Min.X, top-height
+			}
+			for i, row := range f.panels {
+				row[j].Draw(draw.Crop(tiles[i], slices.Max(indents)-indents[i], 0, 0, 0))
+			}
 		}
-	}
-	_, err = canvas.WriteTo(w)
-	return err
-}
-
-func sans(size vg.Length) font.Font {
-	return font.Font{Typeface: "Liberation", Variant: "Sans", Size: size}
-}
-
-// style returns centred black text.
-func style(size vg.Length) text.Style {
-	return text.Style{Color: color.Black, Font: sans(size), XAlign: text.XCenter, YAlign: text.YCenter, Handler: plot.DefaultTextHandler}
+	})
 }
 
 // newPanel returns an empty plot with a faint grid.

@@ -1,0 +1,177 @@
+package diagram
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+	"sort"
+	"strings"
+
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+
+	"github.com/duplex/duplex/circuit"
+	"github.com/duplex/duplex/internal/quantity"
+	"github.com/duplex/duplex/internal/safetext"
+)
+
+// Select returns the blocks that a name stands for: a signal such as "x1" or
+// "beta2", or all the blocks of a variable or of a constraint.
+func Select(g *circuit.Graph, name string) ([]circuit.Signal, error) {
+	p := g.Flow.Problem
+	exact := func(a, b string) bool { return a == b }
+	for _, same := range []func(a, b string) bool{exact, strings.EqualFold} {
+		var variable, constraint, signal []circuit.Signal
+		for s := range circuit.Signal(len(g.Blocks)) {
+			switch b := &g.Blocks[s]; {
+			case b.Variable >= 0 && same(p.VariableName(b.Variable), name) && !same(g.Blocks[b.Variable].Name, name):
+				variable = append(variable, s)
+			case b.Constraint >= 0 && same(p.RowName(b.Constraint), name):
+				constraint = append(constraint, s)
+			case same(b.Name, name):
+				signal = append(signal, s)
+			}
+		}
+		for _, found := range [][]circuit.Signal{variable, constraint, signal} {
+			if found != nil {
+				return found, nil
+			}
+		}
+	}
+	var firsts []string
+	seen := map[*circuit.Family]bool{}
+	for _, b := range g.Blocks {
+		if !seen[b.Family] {
+			firsts, seen[b.Family] = append(firsts, b.Name), true
+		}
+	}
+	return nil, fmt.Errorf("no signal, variable or constraint of the circuit is named %s; signals have names such as %s",
+		safetext.Quote(name), strings.Join(firsts, ", "))
+}
+
+// Schematic returns the parts of what a name selects in one of the circuit's
+// networks, with the designators, nets and values of its deck.
+func Schematic(c *circuit.Circuit, n *circuit.Network, name string) (*Diagram, error) {
+	if c.Options.Level != circuit.OpAmpLevel {
+		return nil, fmt.Errorf("a schematic needs parts, which the %s level has not", c.Options.Level)
+	}
+	signals, err := Select(c.Graph, name)
+	if err != nil {
+		return nil, err
+	}
+	var v schematicView
+	for _, s := range signals {
+		if b := &c.Graph.Blocks[s]; b.Kind == circuit.NegativePart && !slices.Contains(signals, b.A) {
+			v = append(v, stagesOf(c, n, b.A)...) // it is that rectifier's second output
+		}
+		v = append(v, stagesOf(c, n, s)...)
+	}
+	return &Diagram{fmt.Sprintf("%s: %s in RNN%d", safetext.Name(c.Graph.Flow.Problem.Name), safetext.Name(name), n.Number), v}, nil
+}
+
+// stagesOf splits a block's parts into its own stage, its inverter and its buffers.
+func stagesOf(c *circuit.Circuit, n *circuit.Network, s circuit.Signal) (stages []*stage) {
+	b := &c.Graph.Blocks[s]
+	own := &stage{heading: []string{c.Describe(s), b.Family.Equation}}
+	inverter := &stage{heading: []string{"inverter of " + b.Name}}
+	stages = []*stage{own, inverter}
+	for i := sort.Search(len(n.Parts), func(i int) bool { return n.Parts[i].Block >= s }); i < len(n.Parts) && n.Parts[i].Block == s; i++ {
+		p, into := &n.Parts[i], own
+		switch p.Role {
+		case circuit.Inverter:
+			into = inverter
+		case circuit.Buffer:
+			into = &stage{heading: []string{"buffer of " + b.Name}}
+			stages = append(stages, into)
+		}
+		into.parts = append(into.parts, &part{Part: p, value: valueOf(c, p)})
+	}
+	return slices.DeleteFunc(stages, func(s *stage) bool { return s.parts == nil })
+}
+
+func valueOf(c *circuit.Circuit, p *circuit.Part) string {
+	const digits = 4
+	switch p.Kind {
+	case circuit.Resistor:
+		return quantity.FormatDigits(c.Value(p), quantity.Ohm, digits)
+	case circuit.Capacitor:
+		return quantity.FormatDigits(c.Value(p), quantity.Farad, digits)
+	case circuit.OpAmp:
+		return safetext.Name(c.Options.Parts.OpAmp.Name)
+	case circuit.Multiplier:
+		return safetext.Name(c.Options.Parts.Multiplier.Name)
+	case circuit.Switch:
+		if p.Pins[2] == circuit.Ground {
+			return "closed to run"
+		}
+		return "closed in reset"
+	}
+	return ""
+}
+
+// schematicView is drawn without Graphviz, which has no symbols for parts.
+type schematicView []*stage
+
+// layOut stacks the stages in columns, for a page somewhat wider than tall.
+func (v schematicView) layOut(context.Context) (drawing, error) {
+	const gap, leastHeight = 14, 620
+	drawings, height, area := make([]drawing, len(v)), vg.Length(leastHeight), 0.0
+	for i, s := range v {
+		drawings[i] = s.drawing()
+		height, area = max(height, drawings[i].size.Y), area+float64(drawings[i].size.X*drawings[i].size.Y)
+	}
+	height = max(height, vg.Length(math.Sqrt(area)))
+	var size, next vg.Point // Y counts down from the top
+	corners := make([]vg.Point, len(v))
+	for i, d := range drawings {
+		if next.Y+d.size.Y > height {
+			next = vg.Point{X: size.X + gap}
+		}
+		corners[i] = next.Add(vg.Point{Y: d.size.Y})
+		size, next.Y = vg.Point{X: max(size.X, next.X+d.size.X), Y: max(size.Y, corners[i].Y)}, corners[i].Y+gap
+	}
+	return drawing{size, func(c draw.Canvas) {
+		for i, d := range drawings {
+			c.Push()
+			c.Translate(vg.Point{X: corners[i].X, Y: size.Y - corners[i].Y})
+			d.paint(c)
+			c.Pop()
+		}
+	}}, nil
+}
+
+// statements has a node for each part and each net, and an edge for each pin.
+func (v schematicView) statements() string {
+	var dot strings.Builder
+	dot.WriteString("rankdir=LR; node [shape=plaintext]; edge [arrowhead=none]\n")
+	for _, s := range v {
+		for _, p := range s.parts {
+			name, shape, pins := quote(p.Designator), "box", make([]string, len(p.Pins))
+			switch p.Kind {
+			case circuit.OpAmp:
+				shape, pins = "triangle, orientation=270", []string{"+", "−", ""}
+			case circuit.Multiplier:
+				shape, pins = "circle", []string{"X1", "X2", "Y", ""}
+			case circuit.Diode:
+				pins = []string{"anode", ""}
+			case circuit.Switch:
+				pins = pins[:2]
+			}
+			fmt.Fprintf(&dot, "%s [shape=%s, label=%s]\n", name, shape, quote(p.Designator, p.value))
+			for i, label := range pins {
+				net := quote(p.Pins[i])
+				if p.Pins[i] == circuit.Ground { // one node for all of it would tie the picture in knots
+					net = quote(fmt.Sprintf("0 at %s pin %d", p.Designator, i+1))
+					fmt.Fprintf(&dot, "%s [label=0]\n", net)
+				}
+				from, to := net, name
+				if (i == len(pins)-1) != (p.Kind == circuit.DAC) {
+					from, to = to, from
+				}
+				fmt.Fprintf(&dot, "%s -> %s [label=%s]\n", from, to, quote(label))
+			}
+		}
+	}
+	return dot.String()
+}

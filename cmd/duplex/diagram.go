@@ -1,0 +1,83 @@
+package main
+
+import (
+	"io"
+	"strings"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/duplex/duplex/circuit/diagram"
+	"github.com/duplex/duplex/internal/atomicfile"
+)
+
+func diagramCommand() *cli.Command {
+	return &cli.Command{
+		Name:      "diagram",
+		Usage:     "draw the duplex, one network, or a signal's schematic",
+		ArgsUsage: "PROBLEM",
+		Description: `The view is duplex (the paper's Figure 1), network (one network, with vectors as
+buses), or the name of a signal, variable or constraint. A name gives a schematic
+with the designators and values of the deck that the same flags would write.
+
+Example:
+  duplex diagram profit-7x4.yaml --view x1 -o x1.png`,
+		Flags: hardwareFlags(
+			outputFlag("write `FILE`: .svg, .png, .pdf or .dot"),
+			&cli.StringFlag{Name: "view", Value: "duplex", Usage: "`VIEW`: duplex, network, or a name such as x1"},
+			&cli.IntFlag{Name: "network", Value: 1, Usage: "take a schematic from RNN `N`: 1 or 2"},
+			rangingFlag(),
+		),
+		Action: drawDiagram,
+	}
+}
+
+func drawDiagram(c *cli.Context) error {
+	s, err := readSetup(c)
+	if err != nil {
+		return err
+	}
+	path := c.String("output")
+	if path == "" {
+		return usagef("diagram needs -o FILE (see \"duplex diagram --help\")")
+	}
+	format, err := diagram.FormatOf(path)
+	if err != nil {
+		return badInput(err)
+	}
+	if err := checkOutputs(s.inputs(), path); err != nil {
+		return err
+	}
+	d, err := s.view(c)
+	if err != nil {
+		return err
+	}
+	return atomicfile.Write(path, func(w io.Writer) error { return d.Write(c.Context, w, format) })
+}
+
+func (s *setup) view(c *cli.Context) (*diagram.Diagram, error) {
+	graph, err := s.graph()
+	if err != nil {
+		return nil, err
+	}
+	name, network := c.String("view"), c.Int("network")
+	switch {
+	case network != 1 && network != 2:
+		return nil, usagef("--network must be 1 or 2, not %d", network)
+	case strings.EqualFold(name, "duplex"):
+		return diagram.Duplex(graph, s.settings.Options), nil
+	case strings.EqualFold(name, "network"):
+		return diagram.Network(graph), nil
+	}
+	if _, err := diagram.Select(graph, name); err != nil {
+		return nil, usagef("--view: %w", err)
+	}
+	design, err := s.designOrSketch(c)
+	if err != nil {
+		return nil, err
+	}
+	built, err := design.Circuit(s.settings.Options)
+	if err != nil {
+		return nil, err
+	}
+	return diagram.Schematic(built, built.Networks[network-1], name)
+}
