@@ -86,6 +86,10 @@ func (c *Circuit) newDeck() *netlist.Netlist {
 	}
 	d.Notes = append(d.Notes, fmt.Sprintf("Parts: %s, chip %d, %s values.", safetext.Quote(o.Parts.Name), o.Chip, o.Series),
 		"Nets are named after their network and signal, and parts after the net that they drive and the signal that they read.")
+	if o.Parts.Macromodels() != nil {
+		// Macromodels have nodes with no capacitance, at which ngspice's steps collapse on power-up.
+		d.Options = append(d.Options, netlist.Option{Name: "cshunt", Value: "1e-14"})
+	}
 	if o.Parts.PSpice() {
 		d.Notes = append(d.Notes, "The macromodels need PSpice mode: ngspice -D ngbehavior=psa")
 	}

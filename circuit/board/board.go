@@ -98,7 +98,7 @@ func (b *board) await(ctx context.Context) error {
 			b.reading, b.window = out.reading, max(b.window, out.duration*windowShare/2)
 			return nil
 		case rerangings == maxRerangings && !b.search || rerangings == searchRerangings:
-			return fmt.Errorf("%w: %s is still beyond its range after %d changes of range", flow.ErrOverload, b.rig.Describe(out.overloaded[0]), rerangings)
+			return b.explain(fmt.Errorf("%w: %s is still beyond its range after %d changes of range", flow.ErrOverload, b.rig.Describe(out.overloaded[0]), rerangings))
 		default:
 			rerangings++
 			err = b.widen(out)
@@ -124,6 +124,11 @@ func (b *board) explain(err error) error {
 func hardwareFault(err error, index int, o circuit.Options) error {
 	if errors.Is(err, flow.ErrInfeasible) || errors.Is(err, flow.ErrUnbounded) {
 		err = fmt.Errorf("%w: it runs away", flow.ErrNoRest)
+	}
+	// So close to its parts' speed, a network overloads because it is unstable.
+	const fewPeriods = 10
+	if errors.Is(err, flow.ErrOverload) && o.Kappa.Fast()*min(o.Parts.OpAmp.GBW, o.Parts.Multiplier.Bandwidth) < fewPeriods {
+		err = fmt.Errorf("%w: it runs into its rails", flow.ErrNoRest)
 	}
 	if !errors.Is(err, flow.ErrNoRest) {
 		return err

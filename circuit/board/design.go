@@ -199,7 +199,7 @@ func (p *plan) release(ctx context.Context, settings *Settings) (c *circuit.Circ
 		case err != nil:
 			failures[i] = hardwareFault(err, i, c.Options)
 		case runs[i].overloaded != nil:
-			failures[i] = fmt.Errorf("RNN%d: %w: %s stays beyond its range", i+1, flow.ErrOverload, c.Describe(runs[i].overloaded[0]))
+			failures[i] = hardwareFault(fmt.Errorf("RNN%d: %w: %s stays beyond its range", i+1, flow.ErrOverload, c.Describe(runs[i].overloaded[0])), i, c.Options)
 		}
 		return nil
 	})

@@ -45,8 +45,8 @@ func units() []unit {
 		projection("p q", "p = (β + g)₊"),
 		function("cx prisk t c tv", "w = p Φ ∂s/∂x"),
 		function("pz ps", "u = p ∂g/∂z"),
-		projection("plambda", "(λ − x)₊"),
-		projection("pgamma", "(γ + h(z))₊"),
+		projection("plambda"),
+		projection("pgamma"),
 	}
 }
 

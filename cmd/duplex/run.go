@@ -1,6 +1,7 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -118,6 +119,9 @@ func (s *setup) run(c *cli.Context) (*job, error) {
 	}
 	result.Warnings = append(result.Warnings, deckWarnings(deck)...)
 	comparison, err := s.compare(c, deck)
+	if errors.Is(err, flow.ErrNoRest) && deck.Trouble != nil {
+		err = deck.Trouble // which names the network and the likely cause
+	}
 	return &job{s, c, result, comparison}, err
 }
 

@@ -18,6 +18,9 @@ import (
 
 // failure returns err. Under --json it first prints the status of a run that failed.
 func failure(c *cli.Context, err error) error {
+	if status := solver.StatusOf(err); readConditioning(c) == flow.None && (status == solver.NoRest || status == solver.Overloaded) {
+		err = fmt.Errorf("%w; as printed, the equations are usually too stiff to build, so try --conditioning auto", err)
+	}
 	if !c.Bool("json") || c.Err() != nil || errors.As(err, new(usageError)) {
 		return err
 	}

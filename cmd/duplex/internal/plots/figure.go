@@ -100,7 +100,7 @@ func logAxis(axis *plot.Axis, label func(float64) string) {
 	axis.Tick.Marker = plot.TickerFunc(func(low, high float64) (ticks []plot.Tick) {
 		decades := math.Log10(high / low)
 		for e := int(math.Floor(math.Log10(low))); math.Pow10(e) <= high; e++ {
-			for m := 1; m < 10 && (m == 1 || decades < 7); m++ {
+			for m := 1; m < 10 && (m == 1 || decades < 4.6); m++ {
 				tick := plot.Tick{Value: float64(m) * math.Pow10(e)}
 				if m == 1 && e%(1+int(decades/6)) == 0 || decades < 2 && (m == 2 || m == 5) || decades < 0.8 {
 					tick.Label = label(tick.Value)

@@ -47,7 +47,7 @@ func Rounds(r *solver.Result) *Figure {
 	spread.Y.Min, spread.Y.Max = 0, 1.25*spread.Y.Max
 	linearAxis(&spread.Y)
 
-	trim := roundsPanel("the winning reading", "trim round", "relative distance of x from the answer", 0, len(r.Trims)-1)
+	trim := roundsPanel("the winning reading", "trim round", "relative error in x", 0, len(r.Trims)-1)
 	var distances plotter.XYs
 	for i, t := range r.Trims {
 		distances = append(distances, plotter.XY{X: float64(i), Y: max(t.Distance, smallest)})

@@ -96,7 +96,7 @@ func overlay(p *plot.Plot, c *board.Comparison, network int, ink color.NRGBA, of
 // States draws groups of states for both networks, each with its error beneath.
 func States(c *board.Comparison, groups ...flow.Group) *Figure {
 	f := comparisonFigure(c, "trajectories")
-	f.heights = []vg.Length{250, 130}
+	f.heights = []vg.Length{250, 145}
 	for _, g := range groups {
 		if c.Deck.Circuit.Graph.Flow.Size(g) == 0 {
 			continue

@@ -57,9 +57,7 @@ func Speed(s *study.Speed) *Figure {
 	points := slices.Clone(s.Trials)
 	at, _ := slices.BinarySearchFunc(points, best, func(p study.Point, v float64) int { return int(math.Copysign(1, p.Values[0]-v)) })
 	panels := curves(study.Kappa, slices.Insert(points, at, study.Point{Values: []float64{best}, Figures: &s.Figures}))
-	for _, p := range panels {
-		p.Add(rule{best, green, "recommended"})
-	}
+	panels[1].Add(rule{best, green, "recommended"})
 	return newFigure(fmt.Sprintf("%s: simulated with %s parts", safetext.Name(s.Problem), safetext.Name(s.Parts)), panels)
 }
 
@@ -72,9 +70,13 @@ func curves(parameter study.Parameter, points []study.Point) []*plot.Plot {
 				p.Legend.Add(m.name, thumbnails...)
 			}
 		}
-		for _, point := range points {
+		for i, point := range points {
+			label := string(point.Status)
+			if i > 0 && points[i-1].Status == point.Status {
+				label = "" // it would lie across its neighbour's line
+			}
 			if point.Figures == nil {
-				p.Add(rule{point.Values[0], failureColors[point.Status], string(point.Status)})
+				p.Add(rule{point.Values[0], failureColors[point.Status], label})
 			}
 		}
 		p.X.Min, p.X.Max = points[0].Values[0], points[len(points)-1].Values[0]
@@ -117,7 +119,7 @@ func (r rule) Plot(c draw.Canvas, p *plot.Plot) {
 	c.StrokeLine2(draw.LineStyle{Color: r.color, Width: 1, Dashes: []vg.Length{3, 2}}, x(r.x), c.Min.Y, x(r.x), c.Max.Y)
 	label := style(8)
 	label.Color, label.Rotation, label.XAlign, label.YAlign = r.color, math.Pi/2, draw.XLeft, draw.YBottom
-	c.FillText(label, vg.Point{X: x(r.x) - 1, Y: c.Min.Y + 3}, r.label)
+	c.FillText(label, vg.Point{X: x(r.x) - 3, Y: c.Min.Y + 3}, r.label)
 }
 
 // cells is a heat map that prints each value in its cell. Darker is larger, on a logarithmic scale.
