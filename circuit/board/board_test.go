@@ -1,0 +1,212 @@
+package board
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"strings"
+	"testing"
+
+	"github.com/google/go-cmp/cmp"
+
+	"github.com/duplex/duplex/circuit"
+	"github.com/duplex/duplex/circuit/parts"
+	"github.com/duplex/duplex/internal/reference"
+	"github.com/duplex/duplex/solver"
+	"github.com/duplex/duplex/solver/flow"
+	"github.com/duplex/duplex/solver/problem"
+)
+
+func design(t *testing.T, p *problem.Problem) (*Design, error) {
+	t.Helper()
+	f, err := flow.New(p, flow.Auto)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return NewDesign(t.Context(), f, flow.Kappa{}, 1)
+}
+
+// built is one of the reference problems, ranged.
+type built struct {
+	*testing.T
+	*Design
+	problem *problem.Problem
+	optimum reference.Optimum
+}
+
+func build(t *testing.T, name string) built {
+	t.Helper()
+	p, optimum := reference.Load(t, name)
+	d, err := design(t, p)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return built{t, d, p, optimum}
+}
+
+func chip(set string, number int) Settings {
+	named, _ := parts.Named(set)
+	return Settings{Options: circuit.Options{Parts: named, Chip: parts.Chip(number)}}
+}
+
+// solve checks the answer's gap and the reading's error.
+func (b built) solve(s Settings, gap, readError float64) *solver.Result {
+	b.Helper()
+	r, err := b.Solve(b.Context(), s)
+	if err != nil {
+		b.Fatal(err)
+	}
+	if g, e := b.optimum.Gap(r.Objective), b.optimum.Error(r.Uncorrected.X); !b.problem.Feasible(r.X) || g > gap || e > readError {
+		b.Errorf("%s chip %d: feasible %v, gap %.1e, error of the reading %.1e", s.Parts.Name, s.Chip, b.problem.Feasible(r.X), g, e)
+	}
+	return r
+}
+
+func (b built) compare(s Settings) *Comparison {
+	b.Helper()
+	deck, err := b.Deck(b.Context(), s)
+	if err == nil {
+		err = deck.Trouble
+	}
+	if err != nil {
+		b.Fatal(err)
+	}
+	c, err := deck.Compare(b.Context())
+	if err != nil {
+		b.Fatal(err)
+	}
+	return c
+}
+
+func TestEveryProblemOnCheapAndOnNominalParts(t *testing.T) {
+	for _, name := range reference.Names(t) {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			b := build(t, name)
+			b.solve(chip("standard", 1), 1e-4, 1e-3)
+			if b.problem.Size() <= 15 && name != "nearly-linear" { // the others take long, and add nothing
+				b.solve(Settings{}, 1e-5, 1e-3)
+			}
+		})
+	}
+}
+
+func TestTrimMakesTwentyChipsExact(t *testing.T) {
+	t.Parallel()
+	b, warned := build(t, "profit-7x4"), 0
+	for number := 1; number <= 20; number++ {
+		s := chip("standard", number)
+		trimmed := b.solve(s, 1e-6, 1e-3)
+		s.Trim = NoTrim
+		raw := b.solve(s, 1e-3, 0.1)
+		if e := b.optimum.Error(raw.Uncorrected.X); e < 3e-3 || raw.CircuitTime >= trimmed.CircuitTime {
+			t.Errorf("chip %d untrimmed: error %.1e, in %g s against %g s", number, e, raw.CircuitTime, trimmed.CircuitTime)
+		}
+		told := strings.Contains(strings.Join(raw.Warnings, " "), "breaks the chance constraint")
+		if short := b.problem.Confidence - raw.Uncorrected.Probability; short > 1e-4 && !told || short < 0 && told {
+			t.Errorf("chip %d is short of the confidence by %g; warnings %q", number, short, raw.Warnings)
+		} else if told {
+			warned++
+		}
+	}
+	if warned == 0 {
+		t.Error("no raw reading broke the chance constraint")
+	}
+}
+
+func TestCoarseValuesAndConverters(t *testing.T) {
+	t.Parallel()
+	b, s := build(t, "profit-7x4"), chip("lm741", 1)
+	s.Series = parts.E24
+	fine := b.optimum.Error(b.solve(s, 1e-6, 1e-3).Uncorrected.X)
+	s.ADC.Bits = 10
+	if coarse := b.optimum.Error(b.solve(s, 1e-4, 1e-2).Uncorrected.X); coarse < 10*fine {
+		t.Errorf("the reading's error is %.1e with 10 bits and %.1e with 16", coarse, fine)
+	}
+}
+
+func TestRandomChipsNeverGiveAWrongAnswer(t *testing.T) {
+	for seed := range uint64(12) {
+		t.Run(fmt.Sprint(seed), func(t *testing.T) {
+			t.Parallel()
+			p, feasible := reference.Random(seed)
+			d, err := design(t, p)
+			var r *solver.Result
+			if err == nil {
+				r, err = d.Solve(t.Context(), chip(parts.Names()[1+seed%3], int(seed)+1))
+			}
+			switch status := solver.StatusOf(err); {
+			case status == solver.NoRest || status == solver.Overloaded:
+				t.Log(err)
+			case err != nil:
+				t.Errorf("a problem with an optimum: %v", err)
+			case !p.Feasible(r.X) || r.Objective != p.Value(r.X) || p.Sense.Sign()*(r.Objective-p.Value(feasible)) > 1e-3*math.Abs(r.Objective):
+				t.Errorf("x = %v: feasible %v, objective %g against a known %g", r.X, p.Feasible(r.X), r.Objective, p.Value(feasible))
+			}
+		})
+	}
+}
+
+func TestProblemsWithNoAnswer(t *testing.T) {
+	for _, h := range reference.Unsolvable() {
+		t.Run(h.Problem.Name, func(t *testing.T) {
+			t.Parallel()
+			d, err := design(t, h.Problem)
+			if err == nil {
+				_, err = d.Solve(t.Context(), Settings{})
+			}
+			if string(solver.StatusOf(err)) != h.Status {
+				t.Errorf("got %v, want %s", err, h.Status)
+			}
+		})
+	}
+}
+
+func TestOverloadNamesTheBlockAndIsRangedAway(t *testing.T) {
+	b := build(t, "profit-3x2")
+	b.swarm.peaks["s1"] /= 4
+	if r := b.solve(Settings{}, 1e-6, 1e-3); !strings.Contains(strings.Join(r.Warnings, " "), `s1 (root, constraint "machine 1") overloaded`) {
+		t.Errorf("warnings: %q", r.Warnings)
+	}
+}
+
+func TestResultDoesNotDependOnScheduling(t *testing.T) {
+	b, s := build(t, "profit-3x2"), chip("standard", 3)
+	together := b.solve(s, 1e-6, 1e-3)
+	s.Serial = true
+	if diff := cmp.Diff(together, b.solve(s, 1e-6, 1e-3)); diff != "" {
+		t.Error(diff)
+	}
+}
+
+func TestTooSmallAKappaDoesNotSettle(t *testing.T) {
+	b := build(t, "profit-3x2")
+	for _, fast := range []float64{30e-9, 300e-9} {
+		deck, err := b.Deck(t.Context(), Settings{Options: circuit.Options{Kappa: flow.Kappa{X: 10 * fast, Rest: fast}}})
+		if err != nil || !errors.Is(deck.Trouble, flow.ErrNoRest) || !strings.Contains(deck.Trouble.Error(), "may be too small") {
+			t.Errorf("κ = %g s: %v, %+v", fast, err, deck.Trouble)
+		}
+	}
+}
+
+func TestSketchedAndBehavioralDecksRestAtTheOptimum(t *testing.T) {
+	b := build(t, "profit-7x4")
+	sketch, err := Sketch(b.swarm.graph.Flow, 1)
+	if err != nil {
+		t.Fatal(err)
+	}
+	behavioral := b.compare(Settings{Options: circuit.Options{Level: circuit.BehavioralLevel}})
+	b.Design = sketch
+	for _, c := range []*Comparison{behavioral, b.compare(Settings{})} {
+		b.restsAtOptimum(c.Analog, 1e-3)
+	}
+}
+
+func (b built) restsAtOptimum(trace *Trace, tolerance float64) {
+	b.Helper()
+	for i, states := range trace.States {
+		if e := b.optimum.Error(states[len(states)-1][:b.problem.Size()]); !(e <= tolerance) {
+			b.Errorf("RNN%d rests %.1e from the optimum", i+1, e)
+		}
+	}
+}
