@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"golang.org/x/sync/errgroup"
 
@@ -20,7 +21,7 @@ type Network interface {
 	// Settle loads an initial state, releases it, waits for rest and reads the state.
 	Settle(ctx context.Context, start flow.State) (flow.State, error)
 	// Refine sharpens the equilibrium that Settle has just reached, and returns
-	// each further reading. The last is the one to keep.
+	// each further reading. The last should be the best.
 	Refine(ctx context.Context) ([]flow.State, error)
 	// Clock returns the seconds for which the network has run.
 	Clock() float64
@@ -46,6 +47,8 @@ const (
 	sameEquilibrium = 2e-3
 	// improvement is the relative gain that renews the swarm's patience.
 	improvement = 1e-5
+	// farReading is the relative distance from its correction at which a reading is in doubt.
+	farReading = 0.1
 	// barrenRounds is how many rounds may fail before any has succeeded. The
 	// problem is not convex, so one start can miss a feasible set.
 	barrenRounds = 3
@@ -58,6 +61,20 @@ type candidate struct {
 	reading  flow.State   // the one kept
 	x        []float64    // nil if no feasible point is near
 	cost     float64      // the objective, to be minimised
+}
+
+// newCandidate keeps the last reading, unless refining went astray and an earlier
+// one corrects to a clearly better point.
+func newCandidate(f *flow.Flow, network int, readings []flow.State) *candidate {
+	c := &candidate{network: network, readings: readings, reading: readings[len(readings)-1]}
+	for k, reading := range slices.Backward(readings) {
+		if x := correct.Correct(f, reading); x != nil {
+			if cost := f.Problem.Sense.Sign() * f.Problem.Value(x); c.x == nil || cost < c.cost-improvement*math.Abs(c.cost) {
+				c.readings, c.reading, c.x, c.cost = readings[:k+1], reading, x, cost
+			}
+		}
+	}
+	return c
 }
 
 // runner is one network with what is known of it.
@@ -186,12 +203,7 @@ func (r *runner) run(ctx context.Context, f *flow.Flow, start flow.State) (*cand
 		if err != nil {
 			return nil, err
 		}
-		c := &candidate{network: r.index, readings: append([]flow.State{first}, more...)}
-		c.reading = c.readings[len(more)]
-		if c.x = correct.Correct(f, c.reading); c.x != nil {
-			c.cost = f.Problem.Sense.Sign() * f.Problem.Value(c.x)
-		}
-		i, r.known = len(r.known), append(r.known, c)
+		i, r.known = len(r.known), append(r.known, newCandidate(f, r.index, append([]flow.State{first}, more...)))
 	}
 	if r.known[i].x == nil {
 		return nil, fmt.Errorf("%w: the network came to rest with no feasible point near", flow.ErrInfeasible)
@@ -229,8 +241,12 @@ func (s *search) result(backend string) *Result {
 	}
 	for i, runner := range s.runners {
 		if runner.retired {
-			r.Warnings = append(r.Warnings, fmt.Sprintf("RNN%d was given up: %v", i+1, runner.failure))
+			r.Warnings = append(r.Warnings, fmt.Sprintf("RNN%d was given up: %s", i+1,
+				strings.TrimPrefix(runner.failure.Error(), fmt.Sprintf("RNN%d: ", i+1))))
 		}
+	}
+	if far := distance(r.Uncorrected.X, r.X); far > farReading {
+		r.Warnings = append(r.Warnings, fmt.Sprintf("the raw reading is %.0f%% from the answer, which may therefore be well short of the optimum", 100*far))
 	}
 	// A shortfall of a thousandth of the risk is rounding in the last bit of a reading.
 	if raw := r.Uncorrected.Probability; raw < p.Confidence-1e-3*(1-p.Confidence) {

@@ -49,6 +49,9 @@ type board struct {
 	tolerated map[string]bool
 	seconds   float64
 	warnings  []string
+
+	rerangings    int // in all settles
+	firstOverload string
 }
 
 // Clock returns the seconds spent on every reset, settle and trim so far.
@@ -125,13 +128,17 @@ func hardwareFault(err error, index int, o circuit.Options) error {
 	if errors.Is(err, flow.ErrInfeasible) || errors.Is(err, flow.ErrUnbounded) {
 		err = fmt.Errorf("%w: it runs away", flow.ErrNoRest)
 	}
-	// So close to its parts' speed, a network overloads because it is unstable.
-	const fewPeriods = 10
-	if errors.Is(err, flow.ErrOverload) && o.Kappa.Fast()*min(o.Parts.OpAmp.GBW, o.Parts.Multiplier.Bandwidth) < fewPeriods {
+	// Within a few periods of its parts, a network overloads because it is unstable.
+	const few, plenty = 10, 50
+	periods := o.Kappa.Fast() * min(o.Parts.OpAmp.GBW, o.Parts.Multiplier.Bandwidth)
+	if errors.Is(err, flow.ErrOverload) && periods < few {
 		err = fmt.Errorf("%w: it runs into its rails", flow.ErrNoRest)
 	}
-	if !errors.Is(err, flow.ErrNoRest) {
+	switch {
+	case !errors.Is(err, flow.ErrNoRest):
 		return err
+	case periods > plenty:
+		return fmt.Errorf("RNN%d: %w; the problem may be too ill-conditioned for these parts", index+1, err)
 	}
 	return fmt.Errorf("RNN%d: %w; κ = %s may be too small for op-amps of %s and multipliers of %s", index+1, err,
 		quantity.Format(o.Kappa.Fast(), quantity.Second), quantity.Format(o.Parts.OpAmp.GBW, quantity.Hertz),
@@ -165,7 +172,9 @@ func (b *board) widen(out outcome) error {
 		}
 		peaks[name] = rangeStep * circuit.FullScale * math.Abs(old.Scale(s))
 	}
-	b.warn("%s overloaded in RNN%d, and the circuit was ranged again", old.Describe(out.overloaded[0]), b.index+1)
+	if b.rerangings++; b.rerangings == 1 {
+		b.firstOverload = old.Describe(out.overloaded[0])
+	}
 	var err error
 	if b.rig, err = newRig(old.Graph, peaks, b.index, b.settings); err == nil && old == b.base {
 		b.base = b.rig
@@ -178,4 +187,15 @@ func (b *board) warn(format string, args ...any) {
 	if w := fmt.Sprintf(format, args...); len(b.warnings) < most && !slices.Contains(b.warnings, w) {
 		b.warnings = append(b.warnings, w)
 	}
+}
+
+// report returns what the user should know of the board's runs.
+func (b *board) report() []string {
+	switch b.rerangings {
+	case 0:
+		return b.warnings
+	case 1:
+		return append(b.warnings, fmt.Sprintf("%s overloaded in RNN%d, and the circuit was ranged again", b.firstOverload, b.index+1))
+	}
+	return append(b.warnings, fmt.Sprintf("%s overloaded in RNN%d, and the circuit was ranged again, %d times in all", b.firstOverload, b.index+1, b.rerangings))
 }

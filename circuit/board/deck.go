@@ -79,8 +79,8 @@ func (p *plan) trims(ctx context.Context, settings *Settings) (volts [2][]float6
 		if _, err := b.Refine(ctx); err != nil {
 			return err
 		}
-		if len(b.warnings) > 0 {
-			return fmt.Errorf("the deck cannot hold the trims: %s", b.warnings[0])
+		if warnings := b.report(); len(warnings) > 0 {
+			return fmt.Errorf("the deck cannot hold the trims: %s", warnings[0])
 		}
 		volts[i] = slices.Clone(b.rig.drive.trim)
 		return nil

@@ -52,7 +52,7 @@ func (d *Design) Solve(ctx context.Context, settings Settings) (*solver.Result, 
 	if err != nil {
 		return nil, err
 	}
-	result.Warnings = slices.Concat(result.Warnings, boards[0].warnings, boards[1].warnings)
+	result.Warnings = slices.Concat(result.Warnings, boards[0].report(), boards[1].report())
 	return result, nil
 }
 

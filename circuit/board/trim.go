@@ -13,6 +13,8 @@ import (
 const (
 	// settledSteps is the change in x, in ADC steps, below which trimming has done what it can.
 	settledSteps = 2.5
+	// unsettledSteps is the change in the last of many rounds that is worth a warning.
+	unsettledSteps = 100
 	// setback is the growth of the residual that counts as a trim going wrong.
 	setback = 3.0
 )
@@ -53,6 +55,9 @@ func (b *board) Refine(ctx context.Context) ([]flow.State, error) {
 			gain = max(gain/2, 0.25)
 		}
 		lastMove = move
+	}
+	if len(readings) >= DefaultTrim && lastMove > unsettledSteps && !math.IsInf(lastMove, 0) {
+		b.warn("trimming of RNN%d did not converge, so its answer may be short of the optimum", b.index+1)
 	}
 	if floats.Norm(b.rig.residual(b.reading), 2) > setback*least {
 		readings = append(readings, best)
