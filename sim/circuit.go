@@ -27,6 +27,7 @@ type Circuit struct {
 	columns  []column
 
 	pattern      *sparse.Pattern
+	thinned      *thinning // nil if there is none
 	conductance  []float64 // G without the switches, and one spare place
 	static, mass linearMap // the same G, and M
 	massStamp    linearMap // from -α into the matrix

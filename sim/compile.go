@@ -167,22 +167,19 @@ func (b *builder) layOut() {
 	}
 	b.pattern = sparse.NewPattern(len(b.unknowns), b.entries())
 	size := b.pattern.Len() + 1
-	positions, mass := make([]vec.Link, size), make([]float64, size)
-	b.conductance = make([]float64, size)
-	stamp := func(matrix []float64, c coupling, value float64) {
-		at := c.locate(b.pattern)
-		at.add(matrix, value)
-		for k, corner := range c.corners() {
-			positions[at[k]] = vec.Link{To: corner[0], From: corner[1]}
-		}
+	positions, mass, varies := make([]vec.Link, 0, size), make([]float64, size), make([]bool, size)
+	for at := range b.pattern.Entries() {
+		positions = append(positions, vec.Link{To: int32(at.Row), From: int32(at.Col)})
 	}
+	b.conductance = make([]float64, size)
 	for _, t := range b.terms {
-		stamp(b.conductance, t.coupling, t.value)
+		at := t.locate(b.pattern)
+		at.add(b.conductance, t.value)
 	}
 	for _, s := range b.stores {
-		stamp(mass, s.coupling, s.value)
+		at := s.locate(b.pattern)
+		at.add(mass, s.value)
 	}
-	positions = positions[:size-1]
 	b.static, b.mass = newLinearMap(len(b.unknowns), positions, b.conductance), newLinearMap(len(b.unknowns), positions, mass)
 	for k := range positions {
 		if mass[k] != 0 {
@@ -200,6 +197,12 @@ func (b *builder) layOut() {
 	for i := range b.groups {
 		b.groups[i].layOut(b.pattern)
 	}
+	b.eachVarying(func(c coupling) {
+		for _, k := range c.locate(b.pattern) {
+			varies[k] = true
+		}
+	})
+	b.thinned = b.thinOut(positions, varies)
 }
 
 // entries lists the places off the diagonal that some coupling reaches.
@@ -215,18 +218,23 @@ func (b *builder) entries() []sparse.Entry {
 	for _, t := range b.terms {
 		note(t.coupling)
 	}
+	b.eachVarying(note)
+	return entries
+}
+
+// eachVarying calls f for every coupling whose slope is not constant.
+func (b *builder) eachVarying(f func(coupling)) {
 	for _, s := range b.stores {
-		note(s.coupling)
+		f(s.coupling)
 	}
 	for _, s := range b.switches {
-		note(s.coupling)
+		f(s.coupling)
 	}
 	for _, j := range b.diodes {
-		note(j.coupling)
-		note(j.charge)
+		f(j.coupling)
+		f(j.charge)
 	}
 	for i := range b.groups {
-		b.groups[i].eachCoupling(func(_, _ int, c coupling) { note(c) })
+		b.groups[i].eachCoupling(func(_, _ int, c coupling) { f(c) })
 	}
-	return entries
 }

@@ -88,7 +88,7 @@ func (c *corrector) iterate(y []float64) bool {
 		if refresh = refresh || c.diodes.stale(); refresh {
 			c.alpha = c.trial.Alpha
 			c.assemble(c.alpha)
-			if c.singular = c.factor(); c.singular != nil {
+			if c.singular = c.factorThin(); c.singular != nil {
 				return false
 			}
 		}
@@ -109,6 +109,7 @@ func (c *corrector) iterate(y []float64) bool {
 		}
 		previous, refresh = size, k > 0 && rate > goodRate
 	}
+	c.checkThin(c.delta, c.weights, c.filtered)
 	return false
 }
 

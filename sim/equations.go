@@ -84,15 +84,17 @@ type equations struct {
 	batches []batch
 	diodes  junctions
 
-	matrix []float64 // α·M + G + ∂n/∂y
-	lu     *sparse.LU
+	matrix   []float64 // α·M + G + ∂n/∂y
+	lu       *sparse.LU
+	thin     thinState
+	factored *sparse.LU // lu or thin.lu, whichever was factored last
 }
 
 func newEquations(c *Circuit) *equations {
 	e := &equations{
 		Circuit: c, linear: slices.Clone(c.conductance), matrix: make([]float64, len(c.conductance)),
 		drive: c.newVector(), levels: make([]float64, len(c.sources)), closed: make([]bool, len(c.switches)),
-		diodes: newJunctions(c.diodes, c.options.gmin), lu: sparse.NewLU(c.pattern),
+		diodes: newJunctions(c.diodes, c.options.gmin), lu: sparse.NewLU(c.pattern), thin: newThinState(c.thinned),
 	}
 	for i := range c.groups {
 		e.batches = append(e.batches, newBatch(&c.groups[i]))
@@ -133,6 +135,7 @@ func (e *equations) assemble(alpha float64) {
 
 func (e *equations) factor() error {
 	e.stats.Factorisations++
+	e.factored = e.lu
 	return e.lu.Factor(e.matrix[:e.pattern.Len()])
 }
 
@@ -153,5 +156,5 @@ func (e *equations) residual(r, y []float64) {
 // solve overwrites the residual r with the correction that removes it.
 func (e *equations) solve(r []float64) {
 	r[0] = 0
-	e.lu.Solve(r)
+	e.factored.Solve(r)
 }

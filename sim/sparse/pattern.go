@@ -2,6 +2,7 @@ package sparse
 
 import (
 	"fmt"
+	"iter"
 	"slices"
 )
 
@@ -65,6 +66,19 @@ func (p *Pattern) Index(row, col int) int {
 		return -1
 	}
 	return int(p.start[row]) + k
+}
+
+// Entries yields the positions in their order.
+func (p *Pattern) Entries() iter.Seq[Entry] {
+	return func(yield func(Entry) bool) {
+		for i := range p.Size() {
+			for _, j := range p.col[p.start[i]:p.start[i+1]] {
+				if !yield(Entry{i, int(j)}) {
+					return
+				}
+			}
+		}
+	}
 }
 
 // MulVec sets dst to A·x, where A has this pattern and the given values.
