@@ -63,6 +63,10 @@ type Point struct {
 	Probability float64   `json:"probability"` // worst case
 }
 
+// Breaks reports whether a reading falls short of a confidence by more than a
+// thousandth of the risk, which is what rounding in its last bit may do.
+func (p Point) Breaks(confidence float64) bool { return p.Probability < confidence-1e-3*(1-confidence) }
+
 func pointAt(p *problem.Problem, x []float64) Point {
 	return Point{Objective: p.Value(x), X: x, Probability: p.Probability(x)}
 }

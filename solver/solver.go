@@ -248,10 +248,9 @@ func (s *search) result(backend string) *Result {
 	if far := distance(r.Uncorrected.X, r.X); far > farReading {
 		r.Warnings = append(r.Warnings, fmt.Sprintf("the raw reading is %.0f%% from the answer, which may therefore be well short of the optimum", 100*far))
 	}
-	// A shortfall of a thousandth of the risk is rounding in the last bit of a reading.
-	if raw := r.Uncorrected.Probability; raw < p.Confidence-1e-3*(1-p.Confidence) {
+	if r.Uncorrected.Breaks(p.Confidence) {
 		r.Warnings = append(r.Warnings, fmt.Sprintf(
-			"the raw reading breaks the chance constraint (worst-case probability %.6g, below %.6g); the answer is its correction", raw, p.Confidence))
+			"the raw reading breaks the chance constraint (worst-case probability %.6g, below %.6g); the answer is its correction", r.Uncorrected.Probability, p.Confidence))
 	}
 	return r
 }

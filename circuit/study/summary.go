@@ -65,7 +65,7 @@ func (m *MonteCarlo) yield(outcome func(Chip) Outcome) Yield {
 		if y.Solved++; a.Gap <= m.Tolerance {
 			y.Good++
 		}
-		if a.Uncorrected.Probability < m.Confidence {
+		if a.Uncorrected.Breaks(m.Confidence) {
 			y.Unsafe++
 		}
 	}

@@ -18,7 +18,7 @@ Example:
   duplex paper --table 2 --instances 10 --parts standard --chip 1`,
 		Flags: hardwareFlags(
 			&cli.IntSliceFlag{Name: "table", Usage: "only table `N`: 1, 2 or 3; may be repeated"},
-			&cli.IntFlag{Name: "instances", Value: 5, Usage: "take means over `N` instances"},
+			&cli.IntFlag{Name: "instances", Value: 10, Usage: "take means over `N` instances"},
 			&cli.IntFlag{Name: "circuits", Value: 1, Usage: "solve the first `N` of them on the circuit too; 0 is none"},
 			&cli.IntFlag{Name: "scenarios", Value: 10_000, Usage: "draw `N` scenarios for each instance and law of Table 3"},
 			pointsFlag(), jsonFlag(),

@@ -1,0 +1,3 @@
+// Package wave holds simulated waveforms, and streams them from a simulator to
+// memory or a file.
+package wave
