@@ -98,7 +98,7 @@ func (p *parser) heading(l *lines) {
 }
 
 func looksLikeElement(line string) bool {
-	if line == "" || !strings.Contains("RCLVI", strings.ToUpper(line[:1])) {
+	if line == "" || !strings.ContainsAny(line[:1], "RCLVIrclvi") {
 		return false
 	}
 	trial := newParser("")

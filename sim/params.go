@@ -15,6 +15,7 @@ var (
 		netlist.Resistor:      {"m", "scale", "tc1", "tc2", "temp", "dtemp", "ac", "noisy", "noise"},
 		netlist.Capacitor:     {"m", "scale", "tc1", "tc2", "temp", "dtemp", "ic"},
 		netlist.Inductor:      {"m", "scale", "tc1", "tc2", "temp", "dtemp", "ic"},
+		netlist.VoltageSource: {"r", "td"},
 		netlist.CurrentSource: {"m"},
 		netlist.VCCS:          {"m"},
 		netlist.CCCS:          {"m"},

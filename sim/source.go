@@ -7,6 +7,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/duplex/duplex/netlist"
 )
 
@@ -78,6 +80,13 @@ func newPiecewise(d *netlist.Device) (waveform, error) {
 	if !slices.IsSorted(p.times) {
 		return nil, errors.New("its times go backwards")
 	}
+	if from := lookUp(d.Params, -1, "r"); from >= 0 {
+		last := p.times[len(p.times)-1]
+		if p.period = last - from; !slices.Contains(p.times, from) || p.period == 0 {
+			return nil, errors.New("r must be one of its times, and not the last")
+		}
+	}
+	floats.AddConst(d.Params["td"], p.times)
 	return p, nil
 }
 

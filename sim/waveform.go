@@ -68,10 +68,23 @@ func (e exponential) corner(t float64) float64 { return firstAfter(t, e.riseDela
 
 func (exponential) stepLimit() float64 { return never }
 
-// piecewise joins points by straight lines and holds its end values.
-type piecewise struct{ times, values []float64 }
+// piecewise joins points by straight lines and holds its end values, or else
+// repeats its last period.
+type piecewise struct {
+	times, values []float64
+	period        float64 // 0 if it does not repeat
+}
+
+// repeated returns the length of the repetitions that have begun before t.
+func (p piecewise) repeated(t float64) float64 {
+	if p.period == 0 {
+		return 0
+	}
+	return p.period * max(math.Ceil((t-p.times[len(p.times)-1])/p.period), 0)
+}
 
 func (p piecewise) at(t float64) float64 {
+	t -= p.repeated(t)
 	switch k := sort.SearchFloat64s(p.times, t); k {
 	case 0:
 		return p.values[0]
@@ -84,8 +97,10 @@ func (p piecewise) at(t float64) float64 {
 }
 
 func (p piecewise) corner(t float64) float64 {
-	if k := sort.Search(len(p.times), func(k int) bool { return p.times[k] > t }); k < len(p.times) {
-		return p.times[k]
+	for _, shift := range [...]float64{p.repeated(t), p.repeated(t) + p.period} {
+		if k := sort.Search(len(p.times), func(k int) bool { return p.times[k]+shift > t }); k < len(p.times) {
+			return p.times[k] + shift
+		}
 	}
 	return never
 }

@@ -78,7 +78,7 @@ func Write(w io.Writer, format Format, size vg.Point, paint func(draw.Canvas)) e
 	fill := func(c vg.Canvas) {
 		page := draw.NewCanvas(c, size.X, size.Y)
 		page.SetColor(color.White)
-		page.Fill(page.Rectangle.Path())
+		page.Fill(page.Path())
 		paint(page)
 	}
 	switch format {

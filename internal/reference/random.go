@@ -67,7 +67,7 @@ func Random(seed uint64) (*problem.Problem, []float64) {
 			floats.Mul(row.Variance, row.Variance)
 		}
 		if r.IntN(4) == 0 {
-			row.BoundVariance = math.Pow(scale*spread, 2)
+			row.BoundVariance = (scale * spread) * (scale * spread)
 		}
 		if d2 {
 			row.Gamma1, row.Gamma2 = between(0, 2), between(1, 3)

@@ -60,7 +60,7 @@ func TestColumnsGoByName(t *testing.T) {
 		"time,MO\u0308BEL\n2,1":          {"Möbel", "time"},
 		"Groundnut_Meal,\"a\nb\"\n1,2":   {"groundnut meal", "a\nb"},
 		"b;a\n2,000;1,000":               {"a", "b"},
-		"exported,2024\n\nb,a\n2,1\n\n ": {"a", "b"},
+		"exported,2024\n\nb,a\n2,1\n \n": {"a", "b"},
 	} {
 		if got, err := read(text, names...); !slices.Equal(got, []float64{1, 2}) {
 			t.Errorf("%q: got %v, %v", text, got, err)

@@ -41,12 +41,13 @@ func newModel(p *problem.Problem, marginOf func(r *problem.Row, rank int) margin
 		c := &p.Constraints[k]
 		r := row{Row: c}
 		r.slack, r.spread, _ = m.scaled(&c.Moments, -c.Sign(), c.Sign()*c.Bound, 1, c.BoundVariance)
-		if c.Random() {
+		switch {
+		case c.Random():
 			r.margin = marginOf(c, len(r.spread))
 			m.random = append(m.random, r)
-		} else if c.Relation != problem.Equal || independent(&r, &basis) {
+		case c.Relation != problem.Equal || independent(&r, &basis):
 			m.certain = append(m.certain, r)
-		} else {
+		default:
 			m.contradictory = m.contradictory || math.Abs(r.slack[len(m.unit)]) > dependence
 		}
 	}

@@ -143,9 +143,10 @@ func (s *Stepper) Bulge(norm func([]float64) float64) float64 {
 func (s *Stepper) Step(limit float64) error {
 	for failures := 0; ; failures++ {
 		s.prepare(limit)
-		shrink, size := failureShrink, 0.0
+		shrink := failureShrink
 		if s.system.Correct(&s.trial, s.y) {
-			if size = s.errorSize(); size <= 1 {
+			size := s.errorSize()
+			if size <= 1 {
 				s.accept(size, failures > 0)
 				return nil
 			}
