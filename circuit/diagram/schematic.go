@@ -116,10 +116,11 @@ type schematicView []*stage
 // layOut stacks the stages in columns, for a page somewhat wider than tall.
 func (v schematicView) layOut(context.Context) (drawing, error) {
 	const gap, leastHeight = 14, 620
+	const overhang = 1.25 // of a column over its tallest stage, which saves a nearly empty one
 	drawings, height, area := make([]drawing, len(v)), vg.Length(leastHeight), 0.0
 	for i, s := range v {
 		drawings[i] = s.drawing()
-		height, area = max(height, drawings[i].size.Y), area+float64(drawings[i].size.X*drawings[i].size.Y)
+		height, area = max(height, overhang*drawings[i].size.Y), area+float64(drawings[i].size.X*drawings[i].size.Y)
 	}
 	height = max(height, vg.Length(math.Sqrt(area)))
 	var size, next vg.Point // Y counts down from the top

@@ -52,7 +52,7 @@ func printResult(w io.Writer, s *setup, r *solver.Result) {
 	for i, name := range r.Variables {
 		fmt.Fprintf(w, "  %s\t%.6g\t%.6g\n", safetext.Name(name), r.X[i], r.Uncorrected.X[i])
 	}
-	fmt.Fprintf(w, "\nconfidence asked\t%g\n", s.problem.Confidence)
+	fmt.Fprintf(w, "\nconfidence asked\t%.8g\n", s.problem.Confidence)
 	fmt.Fprintf(w, "swarm rounds\t%d, won by RNN%d\n", r.Iterations, r.Network)
 	if r.Backend != idealBackend {
 		fmt.Fprintf(w, "trim rounds\t%d\n", max(len(r.Trims)-1, 0))

@@ -87,8 +87,9 @@ func Write(w io.Writer, format Format, size vg.Point, paint func(draw.Canvas)) e
 		fill(c)
 		return writeSVG(w, c)
 	case PNG:
-		const usualDPI, mostPixels = 144, 40e6
-		dpi := min(usualDPI, math.Sqrt(mostPixels/float64(size.X/vg.Inch*size.Y/vg.Inch)))
+		// Large pictures are drawn less finely, and huge ones as finely as memory allows.
+		within := func(pixels float64) float64 { return math.Sqrt(pixels / float64(size.X/vg.Inch*size.Y/vg.Inch)) }
+		dpi := min(max(within(4e6), 108), 144, within(40e6))
 		c := vgimg.NewWith(vgimg.UseWH(size.X, size.Y), vgimg.UseDPI(max(int(dpi), 1)))
 		fill(outlined{c})
 		return png.Encode(w, c.Image())
