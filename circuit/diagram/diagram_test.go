@@ -50,13 +50,13 @@ func write(t testing.TB, d *Diagram, format Format) string {
 	return out.String()
 }
 
-func views(t testing.TB, c *circuit.Circuit, name string) []*Diagram {
+func schematic(t testing.TB, c *circuit.Circuit, name string) *Diagram {
 	t.Helper()
-	schematic, err := Schematic(c, c.Networks[1], name)
+	d, err := Schematic(c, c.Networks[1], name)
 	if err != nil {
 		t.Fatal(err)
 	}
-	return []*Diagram{Duplex(c.Graph, c.Options), Network(c.Graph), schematic}
+	return d
 }
 
 // texts returns the labels of an SVG file, which must be well formed.
@@ -82,7 +82,7 @@ func TestSchematicsShowTheDecksParts(t *testing.T) {
 		c, deck := build(t, p)
 		shown := map[string]string{}
 		for _, b := range c.Graph.Blocks {
-			for _, label := range texts(t, write(t, views(t, c, b.Name)[2], SVG)) {
+			for _, label := range texts(t, write(t, schematic(t, c, b.Name), SVG)) {
 				if m := designator.FindStringSubmatch(label); m != nil {
 					shown[m[1]] = m[2]
 				}
@@ -150,7 +150,7 @@ func TestNamesSelectBlocksAndStayText(t *testing.T) {
 	if _, err := Select(c.Graph, "y1"); err == nil || !strings.Contains(err.Error(), "x1, z1, beta1") {
 		t.Errorf("an unknown name: %v", err)
 	}
-	for _, d := range views(t, c, "beta1") {
+	for _, d := range []*Diagram{Duplex(c.Graph, c.Options), Network(c.Graph), schematic(t, c, "beta1")} {
 		if title := texts(t, write(t, d, SVG))[0]; !strings.HasPrefix(title, hostile) {
 			t.Errorf("the title is %q", title)
 		}
@@ -191,11 +191,15 @@ func BenchmarkViews(b *testing.B) {
 	for _, name := range []string{"profit-3x2", "profit-50x30"} {
 		p, _ := reference.Load(b, name)
 		c, _ := build(b, p)
-		for i, view := range []string{"duplex", "network", "x1"} {
+		for view, build := range map[string]func() *Diagram{
+			"duplex":  func() *Diagram { return Duplex(c.Graph, c.Options) },
+			"network": func() *Diagram { return Network(c.Graph) },
+			"x1":      func() *Diagram { return schematic(b, c, "x1") },
+		} {
 			for _, format := range []Format{SVG, PNG} {
 				b.Run(view+string(format)+"/"+name, func(b *testing.B) {
 					for b.Loop() {
-						write(b, views(b, c, "x1")[i], format)
+						write(b, build(), format)
 					}
 				})
 			}

@@ -30,10 +30,11 @@ func textWidth(text string) vg.Length { return picture.Text(labelSize).Width(tex
 // sheet collects a stage's strokes, and the box that holds them.
 type sheet struct {
 	*stage
-	x       [columns]vg.Length
-	taps    map[string][]vg.Length // by rail: the heights at which it is joined
-	strokes []func(draw.Canvas)
-	box     vg.Rectangle
+	x           [columns]vg.Length
+	taps        map[string][]vg.Length // by rail: the heights at which it is joined
+	wires, dots vg.Path
+	labels      []func(draw.Canvas)
+	box         vg.Rectangle
 }
 
 func (s *sheet) cover(points ...vg.Point) {
@@ -45,12 +46,13 @@ func (s *sheet) cover(points ...vg.Point) {
 
 // line draws through the points (x₁, y₁), (x₂, y₂), ..., counted from origin.
 func (s *sheet) line(origin vg.Point, xy ...vg.Length) {
-	var points []vg.Point
+	to := s.wires.Move
 	for p := range slices.Chunk(xy, 2) {
-		points = append(points, origin.Add(vg.Point{X: p[0], Y: p[1]}))
+		point := origin.Add(vg.Point{X: p[0], Y: p[1]})
+		to(point)
+		s.cover(point)
+		to = s.wires.Line
 	}
-	s.cover(points...)
-	s.strokes = append(s.strokes, func(c draw.Canvas) { c.StrokeLines(wire, points) })
 }
 
 func (s *sheet) text(x, y vg.Length, align draw.XAlignment, ink color.Color, text string) {
@@ -58,7 +60,7 @@ func (s *sheet) text(x, y vg.Length, align draw.XAlignment, ink color.Color, tex
 	style.XAlign, style.Color = align, ink
 	at, box := vg.Point{X: x, Y: y + 1}, style.Rectangle(text)
 	s.cover(at.Add(box.Min), at.Add(box.Max))
-	s.strokes = append(s.strokes, func(c draw.Canvas) { c.FillText(style, at, text) })
+	s.labels = append(s.labels, func(c draw.Canvas) { c.FillText(style, at, text) })
 }
 
 // join wires a pin to its net's rail.
@@ -135,8 +137,11 @@ func (s *stage) drawing() drawing {
 		c.SetLineStyle(draw.LineStyle{Color: color.Gray{0xbb}, Width: 0.7})
 		c.Stroke(vg.Rectangle{Max: size}.Path())
 		c.Translate(margin.Sub(sh.box.Min))
-		for _, stroke := range sh.strokes {
-			stroke(c)
+		c.SetLineStyle(wire)
+		c.Stroke(sh.wires)
+		c.Fill(sh.dots)
+		for _, label := range sh.labels {
+			label(c)
 		}
 	}}
 }
@@ -153,10 +158,7 @@ func (s *sheet) drawRails() {
 		slices.Sort(taps)
 		s.line(vg.Point{X: x}, 0, taps[0], 0, taps[len(taps)-1])
 		for i := 1; i < len(taps)-1; i++ {
-			s.strokes = append(s.strokes, func(c draw.Canvas) {
-				c.SetColor(color.Black)
-				c.Fill(circle(vg.Point{X: x, Y: taps[i]}, 2))
-			})
+			s.dots = append(s.dots, circle(vg.Point{X: x, Y: taps[i]}, 2)...)
 		}
 	}
 }
