@@ -110,6 +110,17 @@ func New(g *Graph, peaks Peaks, options Options) (*Circuit, error) {
 	return c, nil
 }
 
+// Check returns an error that wraps flow.ErrOverload if the ranges call for a
+// resistor too small to be driven.
+func (c *Circuit) Check() error {
+	for _, p := range c.Networks[0].Parts {
+		if p.Kind == Resistor && p.Value < 0.9*leastResistance {
+			return fmt.Errorf("%w: the ranges of %s and its inputs lie too far apart for any resistor", flow.ErrOverload, c.Describe(p.Block))
+		}
+	}
+	return nil
+}
+
 // Net returns the net that carries a block's output in network n.
 func (c *Circuit) Net(n *Network, s Signal) string { return n.prefix + c.Graph.Blocks[s].Name }
 

@@ -181,6 +181,11 @@ func (l *lowering) root(s Signal) {
 	l.add(s, Core, Diode, "D"+out+"_up", 0, out+"_amp", out)
 	l.add(s, Core, Diode, "D"+out+"_down", 0, sum, out+"_amp")
 	l.resistor(s, Core, out+"_load", summerResistance, out, Ground)
+	// Where offsets take the sum below zero, this holds the root above those of the
+	// multipliers that divide by it, whose loops would otherwise latch.
+	if floor := rootFloor * l.Options.Parts.Multiplier.InputOffset; floor > 0 {
+		l.resistor(s, Core, out+"_floor", min(max(summerResistance*FullScale/floor, 20*summerResistance), mostResistance), PositiveReference, out)
+	}
 }
 
 // integrator builds κ = R·C, where an input of gain w has the resistor R/w.

@@ -20,6 +20,9 @@ const (
 
 	leastCapacitance = 2e-12
 
+	// rootFloor is the least output of a root, in standard deviations of a multiplier's offset.
+	rootFloor = 20
+
 	// negligibleGain is the gain below which an input is left out. At full scale
 	// it would add less than a fiftieth of a 16-bit step.
 	negligibleGain = 5e-7

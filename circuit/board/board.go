@@ -43,8 +43,9 @@ type board struct {
 	rig       *rig // is running now
 	watch     *flow.Watch
 	reading   flow.State
-	first     outcome // of the last settle's first run, on base
-	window    float64 // in slow κ: the least for which a trimmed network must stand still
+	trims     []float64 // added to the rates, in the rig's scaled units; nil before the first trim
+	first     outcome   // of the last settle's first run, on base
+	window    float64   // in slow κ: the least for which a trimmed network must stand still
 	widenings map[string]int
 	tolerated map[string]bool
 	seconds   float64
@@ -66,20 +67,28 @@ func (b *board) Settle(ctx context.Context, start flow.State) (flow.State, error
 		}
 	}
 	b.rig, b.watch, b.window, b.first = b.base, b.graph.Flow.Watch(negligibleShare, timeLimit), 0, outcome{}
-	b.widenings, b.tolerated = map[string]int{}, map[string]bool{}
+	b.widenings, b.tolerated, b.trims = map[string]int{}, map[string]bool{}, nil
 	if b.frozen {
 		b.watch.Freeze()
 	}
 	if err := b.load(ctx, start); err != nil {
 		return nil, err
 	}
+	base := b.base
 	err := b.await(ctx)
+	if err != nil {
+		b.base = base // ranges that grew in a failed run would spoil the next
+	}
 	return b.reading, err
 }
 
 func (b *board) load(ctx context.Context, y flow.State) error {
 	b.seconds += b.rig.ResetTime()
-	return b.explain(b.rig.load(ctx, y))
+	err := b.rig.load(ctx, y)
+	if err == nil && b.trims != nil {
+		b.rig.trim(b.trims) // a rebuilt circuit has much the same errors
+	}
+	return b.explain(err)
 }
 
 // await runs the released network to rest and reads it. On the way it changes
@@ -154,7 +163,24 @@ func (b *board) refit(y flow.State) error {
 	peaks := circuit.Peaks{}
 	g.Estimate(peaks, refitMargin, y)
 	b.widenings, b.window = map[string]int{}, 0
-	b.rig, err = newRig(g, peaks, b.index, b.settings)
+	for i := range b.trims {
+		if g.Flow.Unit(i) != b.rig.flow().Unit(i) {
+			b.trims[i] = 0
+		}
+	}
+	return b.rebuild(g, peaks)
+}
+
+// rebuild replaces the rig, unless no circuit that can be built has those ranges.
+// A search may use any, since it only gives a verdict or peaks.
+func (b *board) rebuild(g *circuit.Graph, peaks circuit.Peaks) error {
+	r, err := newRig(g, peaks, b.index, b.settings)
+	if err == nil && !b.search {
+		err = r.Check()
+	}
+	if err == nil {
+		b.rig = r
+	}
 	return err
 }
 
@@ -175,11 +201,13 @@ func (b *board) widen(out outcome) error {
 	if b.rerangings++; b.rerangings == 1 {
 		b.firstOverload = old.Describe(out.overloaded[0])
 	}
-	var err error
-	if b.rig, err = newRig(old.Graph, peaks, b.index, b.settings); err == nil && old == b.base {
+	if b.rebuild(old.Graph, peaks) != nil {
+		return b.refit(out.reading) // the ranges have grown apart, so start them afresh
+	}
+	if old == b.base {
 		b.base = b.rig
 	}
-	return err
+	return nil
 }
 
 func (b *board) warn(format string, args ...any) {

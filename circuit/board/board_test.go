@@ -170,6 +170,31 @@ func TestOverloadNamesTheBlockAndIsRangedAway(t *testing.T) {
 	}
 }
 
+// At this problem's better optimum a root is lost among the multipliers' offsets,
+// and its quotient overloads whatever its range.
+func TestARootNearZero(t *testing.T) {
+	t.Parallel()
+	p, _ := reference.Load(t, "two-optima")
+	p.Objective.Mean, p.Constraints[0].Mean[1] = []float64{1.64, 1.95}, 2.53
+	d, err := design(t, p)
+	if err != nil {
+		t.Fatal(err)
+	}
+	ideal, err := solver.Ideal(t.Context(), d.swarm.graph.Flow, flow.DefaultKappa(), solver.Settings{Seed: 1})
+	if err != nil {
+		t.Fatal(err)
+	}
+	built{t, d, p, reference.Optimum{Objective: ideal.Objective, X: ideal.X}}.solve(chip("standard", 1), 1e-5, 1e-3)
+}
+
+func TestRangesThatNeedImpossibleResistorsAreAnOverload(t *testing.T) {
+	b := build(t, "profit-3x2")
+	b.fitted.peaks["x1"] *= 1e5
+	if _, err := b.Circuit(circuit.Options{}); !errors.Is(err, flow.ErrOverload) {
+		t.Errorf("got %v", err)
+	}
+}
+
 func TestResultDoesNotDependOnScheduling(t *testing.T) {
 	b, s := build(t, "profit-3x2"), chip("standard", 3)
 	together := b.solve(s, 1e-6, 1e-3)

@@ -220,5 +220,9 @@ func both(ctx context.Context, settings *Settings, run func(ctx context.Context,
 
 // Circuit builds the design as its deck has it.
 func (d *Design) Circuit(options circuit.Options) (*circuit.Circuit, error) {
-	return circuit.New(d.fitted.graph, d.fitted.peaks, options)
+	c, err := circuit.New(d.fitted.graph, d.fitted.peaks, options)
+	if err != nil {
+		return nil, err
+	}
+	return c, c.Check()
 }

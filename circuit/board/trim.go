@@ -24,22 +24,18 @@ const (
 // that point the ideal right-hand side is zero, whatever the parts' errors.
 func (b *board) Refine(ctx context.Context) ([]flow.State, error) {
 	var readings []flow.State
-	var trims []float64
-	var trimmed *rig
+	b.trims = make([]float64, len(b.reading))
 	best, least := b.reading, math.Inf(1)
 	gain, lastMove := 1.0, math.Inf(1)
 	for range b.settings.trimRounds() {
 		r, before := b.rig, b.reading
-		if r != trimmed { // a rebuilt circuit has other errors, and its trims are off
-			trimmed, trims, lastMove = r, make([]float64, len(before)), math.Inf(1)
-		}
 		rates := r.residual(before)
 		if size := floats.Norm(rates, 2); size < least {
 			best, least = before, size
 		}
-		floats.AddScaled(trims, gain, rates)
-		r.limitTrims(trims)
-		r.trim(trims)
+		floats.AddScaled(b.trims, gain, rates)
+		r.limitTrims(b.trims)
+		r.trim(b.trims)
 		if err := b.await(ctx); solver.StatusOf(err) == solver.Failed {
 			return nil, err
 		} else if err != nil {
@@ -54,7 +50,9 @@ func (b *board) Refine(ctx context.Context) ([]flow.State, error) {
 		if move > 0.9*lastMove && move > 4*settledSteps {
 			gain = max(gain/2, 0.25)
 		}
-		lastMove = move
+		if lastMove = move; b.rig != r {
+			lastMove = math.Inf(1)
+		}
 	}
 	if len(readings) >= DefaultTrim && lastMove > unsettledSteps && !math.IsInf(lastMove, 0) {
 		b.warn("trimming of RNN%d did not converge, so its answer may be short of the optimum", b.index+1)

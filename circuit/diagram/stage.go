@@ -103,7 +103,7 @@ func (s *stage) place() {
 	s.findRails(amps[0])
 	var feedback []*part
 	var out, second, hold string
-	dacs, inputs := s.find(circuit.DAC), 0
+	dacs, inputs, below := s.find(circuit.DAC), 0, 0
 	for _, p := range s.parts {
 		if p.Kind == circuit.OpAmp || p.Kind == circuit.DAC || p.Kind == circuit.Multiplier {
 			continue
@@ -127,7 +127,8 @@ func (s *stage) place() {
 			p.row = 2 - inputs // beside the first arm, above the leg
 		case p.slot == switchedColumn, p.Kind == circuit.Diode && p.right == out:
 		case p.slot == ampColumn:
-			p.row = -1
+			below++
+			p.row = -below
 		case p.right == second:
 			p.row = -2
 		default:
