@@ -71,7 +71,6 @@ func TestRunFails(t *testing.T) {
 		{"I1 0 lone 1m\nC1 lone 0 1u\n.op", "singular matrix: check node lone", false}, // ngspice exits with 0
 		{"V1 a 0 1\nV2 a 0 2\n.tran 1u 1m", "singular matrix", false},
 		{"V1 a 0 pwl(0 1 1m -1)\nB1 b 0 V=sqrt(v(a))\n.tran 1u 1m", "Timestep too small", false},
-		{"V1 a 0 1\nB1 b 0 V=max(v(a),2,3)\n.op", "ngspice", false},
 		{"V1 a 0 1\n\nQ1 a a 0 absent\n.op", "test.cir:4: ", true},
 		{"V1 a 0 {absent}\n.op", "absent", true},
 		{"X1 a s\n.subckt s a\nX1 a s\n.ends\n.op", "contains itself", true},

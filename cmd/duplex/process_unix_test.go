@@ -60,6 +60,7 @@ func TestNgspiceFaults(t *testing.T) {
 	t.Parallel()
 	expect(t, t.TempDir(), "PATH=$(dirname $(command -v duplex)); duplex solve $P --backend ngspice", 1, "apt install ngspice")
 	expect(t, t.TempDir(), fakeNgspice+"duplex solve $P --backend ngspice --timeout 50ms", 1, "time limit")
+	expect(t, t.TempDir(), fakeNgspice+`printf '#!/bin/sh\nkill -SEGV $$\n' > bin/ngspice; duplex solve $P --backend ngspice`, 1, "segmentation fault")
 	expect(t, t.TempDir(), fakeNgspice+"TMPDIR=absent duplex solve $P --backend ngspice", 1, "absent")
 }
 
