@@ -167,7 +167,7 @@ func (b *builder) layOut() {
 	}
 	b.pattern = sparse.NewPattern(len(b.unknowns), b.entries())
 	size := b.pattern.Len() + 1
-	positions, mass, varies := make([]vec.Link, 0, size), make([]float64, size), make([]bool, size)
+	positions, mass := make([]vec.Link, 0, size), make([]float64, size)
 	for at := range b.pattern.Entries() {
 		positions = append(positions, vec.Link{To: int32(at.Row), From: int32(at.Col)})
 	}
@@ -197,12 +197,7 @@ func (b *builder) layOut() {
 	for i := range b.groups {
 		b.groups[i].layOut(b.pattern)
 	}
-	b.eachVarying(func(c coupling) {
-		for _, k := range c.locate(b.pattern) {
-			varies[k] = true
-		}
-	})
-	b.thinned = b.thinOut(positions, varies)
+	b.thinned = b.thinOut(positions)
 }
 
 // entries lists the places off the diagonal that some coupling reaches.

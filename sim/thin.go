@@ -28,23 +28,28 @@ type thinning struct {
 	omitted linearMap // the rest
 }
 
-// thinOut returns nil if there is nothing to leave out. varies marks the entries that
-// change as the circuit runs.
-func (c *Circuit) thinOut(positions []vec.Link, varies []bool) *thinning {
-	if c.isLinear() || len(c.unknowns) < leastThinned {
+// thinOut returns nil if there is nothing to leave out.
+func (b *builder) thinOut(positions []vec.Link) *thinning {
+	if b.isLinear() || len(b.unknowns) < leastThinned {
 		return nil
 	}
+	varies := make([]bool, len(b.conductance)) // as the circuit runs
+	b.eachVarying(func(c coupling) {
+		for _, k := range c.locate(b.pattern) {
+			varies[k] = true
+		}
+	})
 	at := func(i, j int32) float64 {
-		if k := c.pattern.Index(int(i), int(j)); k >= 0 {
-			return c.conductance[k]
+		if k := b.pattern.Index(int(i), int(j)); k >= 0 {
+			return b.conductance[k]
 		}
 		return 0
 	}
 	t := new(thinning)
 	entries := make([]sparse.Entry, 0, len(positions))
 	for k, p := range positions {
-		i, j, g := p.To, p.From, c.conductance[k]
-		if !varies[k] && g < 0 && c.unknowns[i].kind == freeVoltage && c.unknowns[j].kind == freeVoltage {
+		i, j, g := p.To, p.From, b.conductance[k]
+		if !varies[k] && g < 0 && b.unknowns[i].kind == freeVoltage && b.unknowns[j].kind == freeVoltage {
 			if stiff := at(i, i); stiff >= -leastLoadRatio*g && stiff >= leastStiffness*math.Abs(at(j, j)) && at(j, i) == g {
 				t.omitted.add(i, j, g)
 				continue
@@ -55,7 +60,7 @@ func (c *Circuit) thinOut(positions []vec.Link, varies []bool) *thinning {
 	if t.omitted.links == nil {
 		return nil
 	}
-	t.pattern = sparse.NewPattern(len(c.unknowns), entries)
+	t.pattern = sparse.NewPattern(len(b.unknowns), entries)
 	return t
 }
 

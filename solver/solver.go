@@ -58,19 +58,21 @@ const (
 type candidate struct {
 	network  int
 	readings []flow.State // from the first, as settled, to the one kept
-	reading  flow.State   // the one kept
 	x        []float64    // nil if no feasible point is near
 	cost     float64      // the objective, to be minimised
 }
 
+// reading returns the one kept.
+func (c *candidate) reading() flow.State { return c.readings[len(c.readings)-1] }
+
 // newCandidate keeps the last reading, unless refining went astray and an earlier
 // one corrects to a clearly better point.
 func newCandidate(f *flow.Flow, network int, readings []flow.State) *candidate {
-	c := &candidate{network: network, readings: readings, reading: readings[len(readings)-1]}
+	c := &candidate{network: network, readings: readings}
 	for k, reading := range slices.Backward(readings) {
 		if x := correct.Correct(f, reading); x != nil {
 			if cost := f.Problem.Sense.Sign() * f.Problem.Value(x); c.x == nil || cost < c.cost-improvement*math.Abs(c.cost) {
-				c.readings, c.reading, c.x, c.cost = readings[:k+1], reading, x, cost
+				c.readings, c.x, c.cost = readings[:k+1], x, cost
 			}
 		}
 	}
@@ -228,7 +230,7 @@ func (s *search) result(backend string) *Result {
 		Version: FormatVersion, Status: Solved, Backend: backend, Problem: p.Name,
 		Point:       pointAt(p, s.best.x),
 		Z:           shares(p, s.best.x),
-		Uncorrected: pointAt(p, f.Part(flow.X, s.best.reading)),
+		Uncorrected: pointAt(p, f.Part(flow.X, s.best.reading())),
 		Network:     s.best.network + 1,
 		Iterations:  len(s.rounds), CircuitTime: s.seconds, Rounds: s.rounds,
 	}

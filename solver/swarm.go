@@ -58,8 +58,8 @@ func (s *swarm) move(best *candidate, progress float64) (diversity float64, muta
 	}
 	var next [2]flow.State
 	for i := range s.particles {
-		next[i] = s.fly(&s.particles[i], best.reading)
-		diversity += s.distance(next[i], s.flow.Confine(best.reading)) / float64(len(next)) // (27)
+		next[i] = s.fly(&s.particles[i], best.reading())
+		diversity += s.distance(next[i], s.flow.Confine(best.reading())) / float64(len(next)) // (27)
 	}
 	mutated = diversity < leastDiversity
 	for i := range s.particles {
@@ -76,7 +76,7 @@ func (s *swarm) move(best *candidate, progress float64) (diversity float64, muta
 func (s *swarm) fly(p *particle, best flow.State) flow.State {
 	own := best
 	if p.best != nil {
-		own = p.best.reading
+		own = p.best.reading()
 	}
 	next := make(flow.State, len(best))
 	for j, y := range p.position {

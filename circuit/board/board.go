@@ -219,11 +219,12 @@ func (b *board) warn(format string, args ...any) {
 
 // report returns what the user should know of the board's runs.
 func (b *board) report() []string {
-	switch b.rerangings {
-	case 0:
+	if b.rerangings == 0 {
 		return b.warnings
-	case 1:
-		return append(b.warnings, fmt.Sprintf("%s overloaded in RNN%d, and the circuit was ranged again", b.firstOverload, b.index+1))
 	}
-	return append(b.warnings, fmt.Sprintf("%s overloaded in RNN%d, and the circuit was ranged again, %d times in all", b.firstOverload, b.index+1, b.rerangings))
+	overloads := fmt.Sprintf("%s overloaded in RNN%d, and the circuit was ranged again", b.firstOverload, b.index+1)
+	if b.rerangings > 1 {
+		overloads += fmt.Sprintf(", %d times in all", b.rerangings)
+	}
+	return append(b.warnings, overloads)
 }

@@ -51,15 +51,15 @@ func newPlan(f *flow.Flow, seed uint64) (plan, error) {
 	}
 	p := plan{graph: g, peaks: circuit.Peaks{}, starts: solver.Starts(f, seed)}
 	_, high := f.Box()
-	g.Estimate(p.peaks, firstMargin, p.starts[0], p.starts[1], loaded(f, p.starts[0]), loaded(f, p.starts[1]))
+	g.Estimate(p.peaks, firstMargin, p.starts[0], p.starts[1], loaded(f, p.starts[0], high), loaded(f, p.starts[1], high))
 	g.Estimate(p.peaks, 1, high)
 	return p, nil
 }
 
 // loaded returns y with each multiplier large enough to balance the objective
-// alone. The swarm's box expects all rows to share that load, but few end up active.
-func loaded(f *flow.Flow, y flow.State) flow.State {
-	_, high := f.Box()
+// alone. The swarm's box, up to high, expects all rows to share that load, but few
+// end up active.
+func loaded(f *flow.Flow, y, high flow.State) flow.State {
 	y = slices.Clone(y)
 	floats.ScaleTo(f.Part(flow.Beta, y), float64(len(f.Rows)), f.Part(flow.Beta, high))
 	floats.ScaleTo(f.Part(flow.Gamma, y), 10, f.Part(flow.Gamma, high))

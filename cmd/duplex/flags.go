@@ -5,6 +5,7 @@ import (
 	"runtime"
 	"slices"
 	"strings"
+	"sync"
 	"time"
 
 	"github.com/urfave/cli/v2"
@@ -55,6 +56,8 @@ type setup struct {
 	settings board.Settings
 	seed     uint64
 	jobs     int
+	// graph returns the problem's blocks, or why no circuit can be built for it.
+	graph func() (*circuit.Graph, error)
 }
 
 // inputs lists the files that were read.
@@ -77,6 +80,7 @@ func readSetup(c *cli.Context) (*setup, error) {
 	if s.flow, err = flow.New(s.problem, readConditioning(c)); err != nil {
 		return nil, usagef("%s: %w", args[0], err)
 	}
+	s.graph = sync.OnceValues(s.newGraph)
 	return s, nil
 }
 
@@ -143,8 +147,7 @@ func readPositive(c *cli.Context, name string, unit quantity.Unit, value *float6
 	return nil
 }
 
-// graph returns the problem's blocks, or why no circuit can be built for it.
-func (s *setup) graph() (*circuit.Graph, error) {
+func (s *setup) newGraph() (*circuit.Graph, error) {
 	g, err := circuit.NewGraph(s.flow)
 	if err != nil {
 		return nil, usagef("%s: %w", s.problem.Sources[0], err)
