@@ -1,4 +1,4 @@
-// Package problem models linear programs over x ≥ 0 with a distributionally
+// Package problem models linear programs with a distributionally
 // robust joint chance constraint, and reads, writes and generates them.
 //
 // The random rows are mutually independent and known only by their means and

@@ -1,41 +1,18 @@
 package problem
 
-import (
-	"math"
+import "math"
 
-	"gonum.org/v1/gonum/floats"
+const (
+	// feasibilityTolerance is the relative violation of a deterministic row that
+	// counts as rounding.
+	feasibilityTolerance = 1e-10
+	// sumRounding is the share of its terms' size by which a sum may be off as well.
+	sumRounding = 1e-15
 )
-
-// feasibilityTolerance is the relative violation of a deterministic row that
-// counts as rounding.
-const feasibilityTolerance = 1e-10
-
-// VarianceAt returns x'Σx.
-func (m *Moments) VarianceAt(x []float64) float64 {
-	total := 0.0
-	for i, line := range m.Covariance {
-		total += x[i] * floats.Dot(line, x)
-	}
-	for i, v := range m.Variance {
-		total += v * x[i] * x[i]
-	}
-	return max(total, 0)
-}
-
-// CovarianceTimes stores Σx in dst.
-func (m *Moments) CovarianceTimes(dst, x []float64) {
-	clear(dst)
-	for i, line := range m.Covariance {
-		dst[i] = floats.Dot(line, x)
-	}
-	for i, v := range m.Variance {
-		dst[i] = v * x[i]
-	}
-}
 
 // Slack returns how far the row's mean is inside its bound at x; negative is outside.
 func (r *Row) Slack(x []float64) float64 {
-	return r.Sign() * (r.Bound - floats.Dot(r.Mean, x))
+	return r.Sign() * (r.Bound - r.MeanAt(x))
 }
 
 // Probability returns the worst-case probability that the row holds at x:
@@ -55,7 +32,7 @@ func (r *Row) Probability(x []float64) float64 {
 // Value returns the worst-case objective at x, in the problem's own sense.
 func (p *Problem) Value(x []float64) float64 {
 	o := &p.Objective
-	return floats.Dot(o.Mean, x) + p.Sense.Sign()*math.Sqrt(o.Gamma1*o.VarianceAt(x))
+	return o.MeanAt(x) + p.Constant + p.Sense.Sign()*math.Sqrt(o.Gamma1*o.VarianceAt(x))
 }
 
 // Probability returns the worst-case probability that all random rows hold at x.
@@ -69,26 +46,41 @@ func (p *Problem) Probability(x []float64) float64 {
 	return joint
 }
 
-// Violation returns the largest violation at x of x ≥ 0 and of the
-// deterministic rows, each row's relative to max(1, |bound|).
-func (p *Problem) Violation(x []float64) float64 {
-	worst := max(0, -floats.Min(x))
+// Violation returns the largest violation at x of the variables' bounds and of
+// the deterministic rows, each relative to max(1, |bound|).
+func (p *Problem) Violation(x []float64) float64 { return p.violation(x, 0) }
+
+// violation is Violation, less a share of the size of each row's terms.
+func (p *Problem) violation(x []float64, rounding float64) float64 {
+	worst := 0.0
+	for i, v := range x {
+		lower, upper := p.Bounds(i)
+		worst = max(worst, outside(v, lower, upper, 0))
+	}
 	for k := range p.Constraints {
 		row := &p.Constraints[k]
 		if row.Random() {
 			continue
 		}
-		miss := -row.Slack(x)
-		if row.Relation == Equal {
-			miss = math.Abs(miss)
+		terms := 0.0
+		for j, mean := range row.Mean {
+			terms += math.Abs(mean * x[row.Variable(j)])
 		}
-		worst = max(worst, miss/max(1, math.Abs(row.Bound)))
+		low, high := row.Limits()
+		worst = max(worst, outside(row.MeanAt(x), low, high, rounding*terms))
 	}
 	return worst
+}
+
+// outside returns by how much v misses an interval, beyond an allowance and
+// relative to max(1, |the end missed|). It is NaN if v is not finite.
+func outside(v, low, high, allowance float64) float64 {
+	end := min(max(v, low), high)
+	return max(math.Abs(v-end)-allowance, 0) / max(1, math.Abs(end))
 }
 
 // Feasible reports whether x meets the chance constraint exactly and the
 // deterministic constraints to rounding.
 func (p *Problem) Feasible(x []float64) bool {
-	return p.Violation(x) <= feasibilityTolerance && p.Probability(x) >= p.Confidence
+	return p.violation(x, sumRounding) <= feasibilityTolerance && p.Probability(x) >= p.Confidence
 }

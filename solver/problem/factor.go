@@ -9,6 +9,7 @@ const rankTolerance = 1e-12
 // Factor returns rows L with L'L = Σ, as many as the rank of Σ. It is a
 // Cholesky factorisation pivoted on the share of variance not yet explained,
 // so it accepts singular matrices and does not depend on the variables' units.
+// Each row is laid out as Mean is.
 func (m *Moments) Factor() [][]float64 {
 	n := len(m.Mean)
 	left := make([]float64, n)

@@ -1,6 +1,9 @@
 package problem
 
-import "strconv"
+import (
+	"math"
+	"strconv"
+)
 
 // Sense says whether the objective is maximised or minimised.
 type Sense string
@@ -30,9 +33,9 @@ const (
 	Equal   Relation = "=" // deterministic rows only
 )
 
-// Problem is a linear objective over x ≥ 0 whose random rows must all hold
-// together with probability Confidence, under every distribution of the
-// ambiguity set. The random rows are mutually independent.
+// Problem is a linear objective over Lower ≤ x ≤ Upper whose random rows must
+// all hold together with probability Confidence, under every distribution of
+// the ambiguity set. The random rows are mutually independent.
 type Problem struct {
 	Name        string
 	Sense       Sense
@@ -42,16 +45,25 @@ type Problem struct {
 	Objective   Objective
 	Constraints []Row
 
+	// Lower and Upper hold each variable's bounds, which may be infinite. Nil
+	// means that all lower bounds are 0, or that there are no upper ones.
+	Lower, Upper []float64
+	Constant     float64 // added to the objective
+
 	// Sources lists the files that the problem was read from.
 	Sources []string
 }
 
 // Moments describes a random vector. At most one of Variance and Covariance
 // is set; with neither, the vector is the constant Mean.
+//
+// If Columns is nil, the vector has an entry for every variable. Otherwise it is
+// sparse: entry j belongs to the variable Columns[j], and all others are 0.
 type Moments struct {
 	Mean       []float64
 	Variance   []float64   // a diagonal covariance
 	Covariance [][]float64 // symmetric and positive semidefinite, possibly singular
+	Columns    []int       // ascending; never set in an objective
 }
 
 // Objective is μ'x, made worse by √(γ1·x'Σx) under D2.
@@ -69,10 +81,26 @@ type Row struct {
 	BoundVariance float64 // makes the bound random, independent of ζ
 	Gamma1        float64 // size of the ellipsoid that holds the mean; 0 under D1
 	Gamma2        float64 // multiple of Σ that bounds the covariance; 0 means 1, as under D1
+
+	// Range, if above 0, also holds a deterministic inequality from its other
+	// side, at that distance from Bound.
+	Range float64
 }
 
 // Size returns the number of variables.
 func (p *Problem) Size() int { return len(p.Objective.Mean) }
+
+// Bounds returns the least and the greatest value of variable i.
+func (p *Problem) Bounds(i int) (lower, upper float64) {
+	lower, upper = 0, math.Inf(1)
+	if p.Lower != nil {
+		lower = p.Lower[i]
+	}
+	if p.Upper != nil {
+		upper = p.Upper[i]
+	}
+	return lower, upper
+}
 
 // VariableName returns the name of variable i, or x1, x2, ... if it has none.
 func (p *Problem) VariableName(i int) string {
@@ -119,21 +147,25 @@ func (r *Row) Sign() float64 {
 	return 1
 }
 
+// Limits returns the least and the greatest value that the row allows its left side.
+func (r *Row) Limits() (low, high float64) {
+	width := math.Inf(1)
+	if r.Range > 0 {
+		width = r.Range
+	}
+	switch r.Relation {
+	case Equal:
+		return r.Bound, r.Bound
+	case AtLeast:
+		return r.Bound, r.Bound + width
+	}
+	return r.Bound - width, r.Bound
+}
+
 // Sign returns the factor that turns the objective into one to minimise.
 func (s Sense) Sign() float64 {
 	if s == Maximize {
 		return -1
 	}
 	return 1
-}
-
-// Diagonal returns the variance of entry i.
-func (m *Moments) Diagonal(i int) float64 {
-	switch {
-	case m.Covariance != nil:
-		return m.Covariance[i][i]
-	case m.Variance != nil:
-		return m.Variance[i]
-	}
-	return 0
 }

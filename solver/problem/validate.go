@@ -71,6 +71,9 @@ func (p *Problem) check() *fault {
 	if f := p.checkHeading(); f != nil {
 		return f
 	}
+	if f := p.checkBounds(); f != nil {
+		return f
+	}
 	if f := p.checkObjective(); f != nil {
 		return f.in(objectiveRow, "objective")
 	}
@@ -104,7 +107,7 @@ func (p *Problem) checkSize() *fault {
 		return faultf("mean", "mean is empty; it needs one entry per variable").in(objectiveRow, "objective")
 	case n > maxVariables:
 		return faultf("objective", "%d variables are more than the limit of %d", n, maxVariables)
-	case len(p.Constraints) == 0:
+	case len(p.Constraints) == 0 && p.Lower == nil && p.Upper == nil:
 		return faultf("constraints", "constraints is empty; a problem needs at least one")
 	case len(p.Constraints) > maxRows:
 		return tooManyRows(len(p.Constraints))
@@ -167,7 +170,39 @@ func longName(key string) *fault {
 	return faultf(key, "a name is longer than the limit of %d bytes", maxNameBytes)
 }
 
+func (p *Problem) checkBounds() *fault {
+	for _, side := range []struct {
+		key    string
+		values []float64
+		none   int // the sign of the infinity that stands for no bound
+	}{{"lower", p.Lower, -1}, {"upper", p.Upper, 1}} {
+		if side.values == nil {
+			continue
+		}
+		if f := checkList(side.key, side.key, side.values, p.Size(), func(key string, v float64) *fault {
+			if math.IsInf(v, side.none) {
+				return nil
+			}
+			return checkFinite(key, v)
+		}); f != nil {
+			return f
+		}
+	}
+	for i := range p.Size() {
+		if lower, upper := p.Bounds(i); lower > upper {
+			return faultf("upper", "variable %s has the lower bound %v, above its upper bound %v", safetext.Quote(p.VariableName(i)), lower, upper).at(i)
+		}
+	}
+	return nil
+}
+
 func (p *Problem) checkObjective() *fault {
+	if p.Objective.Columns != nil {
+		return faultf("mean", "mean needs an entry for every variable, and no Columns")
+	}
+	if f := checkFinite("constant", p.Constant); f != nil {
+		return f
+	}
 	if p.Ambiguity != D2 && p.Objective.Gamma1 != 0 {
 		return needsD2("gamma1")
 	}
@@ -185,6 +220,7 @@ func (p *Problem) checkRow(r *Row) *fault {
 	for _, f := range []*fault{
 		r.check(p.Size()),
 		checkFinite("bound", r.Bound),
+		checkNonNegative("range", r.Range),
 		checkNonNegative("bound_variance", r.BoundVariance),
 		checkNonNegative("gamma1", r.Gamma1),
 		checkNonNegative("gamma2", r.Gamma2),
@@ -200,6 +236,10 @@ func (p *Problem) checkRow(r *Row) *fault {
 		return faultf("relation", "relation must be <=, >= or =, not %s", safetext.Quote(string(r.Relation)))
 	case r.Relation == Equal && r.Random():
 		return faultf("relation", "a random row cannot hold with \"=\"; use \"<=\" or \">=\", or remove its variance")
+	case r.Range > 0 && r.Relation == Equal:
+		return faultf("range", "a row that holds with \"=\" cannot have a range; use \"<=\" or \">=\"")
+	case r.Range > 0 && r.Random():
+		return faultf("range", "a random row cannot have a range, since its two sides would not be independent")
 	case p.Ambiguity != D2 && r.Gamma1 != 0:
 		return needsD2("gamma1")
 	case p.Ambiguity != D2 && r.CovarianceScale() != 1:
@@ -209,6 +249,16 @@ func (p *Problem) checkRow(r *Row) *fault {
 }
 
 func (m *Moments) check(n int) *fault {
+	if m.Columns != nil {
+		for j, i := range m.Columns {
+			if i < 0 || i >= n || j > 0 && i <= m.Columns[j-1] {
+				return faultf("mean", "Columns must ascend from 0 to at most %d, but entry %d is %d", n-1, j+1, i)
+			}
+		}
+		if n = len(m.Columns); len(m.Mean) != n {
+			return faultf("mean", "mean has %s, but Columns has %d", count(len(m.Mean), "entry", "entries"), n)
+		}
+	}
 	if f := checkList("mean", "mean", m.Mean, n, checkFinite); f != nil {
 		return f
 	}
