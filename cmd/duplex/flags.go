@@ -74,14 +74,21 @@ func readSetup(c *cli.Context) (*setup, error) {
 	if s.settings, err = readSettings(c); err != nil {
 		return nil, err
 	}
-	if s.problem, err = problem.Load(args[0]); err != nil {
-		return nil, badInput(err)
+	if s.problem, err = loadProblem(c, args[0]); err != nil {
+		return nil, err
 	}
 	if s.flow, err = flow.New(s.problem, readConditioning(c)); err != nil {
 		return nil, usagef("%s: %w", args[0], err)
 	}
 	s.graph = sync.OnceValues(s.newGraph)
 	return s, nil
+}
+
+// loadProblem reads a problem in any format, and prints the reader's warnings.
+func loadProblem(c *cli.Context, path string) (*problem.Problem, error) {
+	p, warnings, err := problem.LoadSparse(path)
+	warn(c, warnings...)
+	return p, badInput(err)
 }
 
 func readConditioning(c *cli.Context) flow.Conditioning {

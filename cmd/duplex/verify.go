@@ -79,9 +79,9 @@ func verify(c *cli.Context) error {
 			return usagef("--%s must be positive, not %d", name, c.Int(name))
 		}
 	}
-	p, err := problem.Load(args[0])
+	p, err := loadProblem(c, args[0])
 	if err != nil {
-		return badInput(err)
+		return err
 	}
 	x, err := readAnswer(args[1], p)
 	if err != nil {

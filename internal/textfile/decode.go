@@ -21,23 +21,45 @@ const (
 // UTF-32 into UTF-8, taking any byte that is not UTF-8 as Windows-1252. CRLF
 // and CR become "\n". Binary data is refused.
 func Decode(data []byte) (string, error) {
+	text, _, err := decode(data)
+	return text, err
+}
+
+// guess is the first word that holds a byte taken as Windows-1252. Its line is 0 if there is none.
+type guess struct {
+	line int
+	word string
+}
+
+func decode(data []byte) (string, guess, error) {
 	if bytes.HasPrefix(data, []byte("PK\x03\x04")) || bytes.HasPrefix(data, []byte("\xd0\xcf\x11\xe0")) {
-		return "", errors.New("it is a workbook or an archive, not text; save it as text or CSV")
+		return "", guess{}, errors.New("it is a workbook or an archive, not text; save it as text or CSV")
 	}
 	if wide := wideEncoding(data); wide != nil {
 		var err error
 		if data, err = wide.NewDecoder().Bytes(data); err != nil {
-			return "", err
+			return "", guess{}, err
 		}
 	}
 	if bytes.IndexByte(data, 0) >= 0 {
-		return "", errors.New("it holds binary data, not text")
+		return "", guess{}, errors.New("it holds binary data, not text")
 	}
-	text := strings.TrimRight(strings.TrimLeft(narrow(data), byteOrderMark), dosEndOfFile)
+	text, first := narrow(data)
+	var guessed guess
+	if first >= 0 {
+		const separators = " \t\r\n,;:\"[]{}"
+		start := strings.LastIndexAny(text[:first], separators) + 1
+		end := first + strings.IndexAny(text[first:]+" ", separators)
+		guessed = guess{1 + strings.Count(unixLines(text[:first]), "\n"), text[start:end]}
+	}
+	return unixLines(strings.TrimRight(strings.TrimLeft(text, byteOrderMark), dosEndOfFile)), guessed, nil
+}
+
+func unixLines(text string) string {
 	for _, end := range []string{"\r\r\n", "\r\n", "\r"} {
 		text = strings.ReplaceAll(text, end, "\n")
 	}
-	return text, nil
+	return text
 }
 
 // wideEncoding recognises UTF-16 and UTF-32 by their mark, or UTF-16 by the
@@ -64,20 +86,25 @@ func wideEncoding(data []byte) encoding.Encoding {
 }
 
 // narrow decodes byte by byte, so that a UTF-8 file with one pasted
-// Windows-1252 character keeps the rest.
-func narrow(data []byte) string {
+// Windows-1252 character keeps the rest. It also returns the offset of the
+// first such character, or -1.
+func narrow(data []byte) (string, int) {
 	if utf8.Valid(data) {
-		return string(data)
+		return string(data), -1
 	}
+	first := -1
 	var text strings.Builder
 	text.Grow(len(data))
 	for len(data) > 0 {
 		r, size := utf8.DecodeRune(data)
 		if r == utf8.RuneError && size == 1 {
 			r = charmap.Windows1252.DecodeByte(data[0])
+			if first < 0 {
+				first = text.Len()
+			}
 		}
 		text.WriteRune(r)
 		data = data[size:]
 	}
-	return text.String()
+	return text.String(), first
 }

@@ -4,6 +4,7 @@ package textfile
 
 import (
 	"bytes"
+	"compress/gzip"
 	"errors"
 	"fmt"
 	"io"
@@ -11,31 +12,82 @@ import (
 	"os"
 	"syscall"
 	"time"
+
+	"github.com/duplex/duplex/internal/safetext"
 )
 
 // pipePatience is how long a pipe may stay silent before it is given up.
 const pipePatience = 30 * time.Second
 
-// Read returns the decoded text of a file or pipe of at most limit bytes.
-// Errors name the path.
-func Read(path string, limit int64) (string, error) { return read(path, limit, true) }
+// Text is the decoded content of a file.
+type Text struct {
+	Content  string
+	Warnings []string // that the encoding had to be guessed
+}
 
-// ReadRegular is Read for a path that another file names, which must not be a pipe.
-func ReadRegular(path string, limit int64) (string, error) { return read(path, limit, false) }
+// Load decodes a file or pipe, plain or gzipped, of at most limit bytes both
+// before and after expansion. Errors and warnings name the path.
+func Load(path string, limit int64) (Text, error) { return load(path, limit, true) }
 
-func read(path string, limit int64, pipes bool) (string, error) {
+// LoadRegular is Load for a path that another file names, which must not be a pipe.
+func LoadRegular(path string, limit int64) (Text, error) { return load(path, limit, false) }
+
+// Read is Load without the warnings.
+func Read(path string, limit int64) (string, error) {
+	text, err := Load(path, limit)
+	return text.Content, err
+}
+
+// ReadRegular is LoadRegular without the warnings.
+func ReadRegular(path string, limit int64) (string, error) {
+	text, err := LoadRegular(path, limit)
+	return text.Content, err
+}
+
+func load(path string, limit int64, pipes bool) (Text, error) {
 	data, err := readBytes(path, limit, pipes)
+	if err == nil && bytes.HasPrefix(data, []byte(gzipMark)) {
+		data, err = expand(data, limit)
+	}
 	if pathErr := (*fs.PathError)(nil); errors.As(err, &pathErr) {
 		err = pathErr.Err
 	}
 	if err != nil {
-		return "", fmt.Errorf("cannot read %s: %w", path, err)
+		return Text{}, fmt.Errorf("cannot read %s: %w", path, err)
 	}
-	text, err := Decode(data)
+	content, guessed, err := decode(data)
 	if err != nil {
-		return "", fmt.Errorf("cannot read %s: %w", path, err)
+		return Text{}, fmt.Errorf("cannot read %s: %w", path, err)
+	}
+	text := Text{Content: content}
+	if guessed.line > 0 {
+		text.Warnings = []string{fmt.Sprintf("%s:%d: the encoding is not UTF-8, and is guessed to be Windows-1252; if %s is garbled, save the file as UTF-8",
+			path, guessed.line, safetext.Quote(guessed.word))}
 	}
 	return text, nil
+}
+
+const gzipMark = "\x1f\x8b"
+
+// expand undoes gzip. It measures first, so that refusing costs no memory.
+func expand(packed []byte, limit int64) ([]byte, error) {
+	copyTo := func(w io.Writer) (int64, error) {
+		r, err := gzip.NewReader(bytes.NewReader(packed))
+		if err != nil {
+			return 0, err
+		}
+		return io.Copy(w, io.LimitReader(r, limit+1))
+	}
+	size, err := copyTo(io.Discard)
+	switch {
+	case err != nil:
+		return nil, fmt.Errorf("its gzip data is damaged or cut short: %w", err)
+	case size > limit:
+		return nil, fmt.Errorf("once gzip has expanded it, %w", tooLarge(limit))
+	}
+	data := bytes.NewBuffer(make([]byte, 0, size+bytes.MinRead))
+	_, err = copyTo(data)
+	return data.Bytes(), err
 }
 
 func readBytes(path string, limit int64, pipes bool) ([]byte, error) {

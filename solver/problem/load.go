@@ -1,237 +1,107 @@
 package problem
 
 import (
-	"fmt"
 	"path/filepath"
+	"regexp"
 	"strings"
 
 	"github.com/duplex/duplex/internal/document"
-	"github.com/duplex/duplex/internal/safetext"
+	"github.com/duplex/duplex/internal/textfile"
+	"github.com/duplex/duplex/solver/problem/internal/lpfile"
 )
 
-// The keys of a problem file.
-var (
-	problemKeys   = []string{"name", "sense", "confidence", "ambiguity", "variables", "objective", "constraints", "$schema"}
-	objectiveKeys = []string{"mean", "variance", "covariance", "samples", "gamma1"}
-	rowKeys       = []string{"name", "mean", "variance", "covariance", "samples", "relation", "bound", "bound_variance", "gamma1", "gamma2"}
-)
-
-// How the words of a problem file may be written, in lower case.
-var (
-	senses = map[string]Sense{
-		"maximize": Maximize, "maximise": Maximize, "max": Maximize,
-		"minimize": Minimize, "minimise": Minimize, "min": Minimize,
-	}
-	ambiguities = map[string]Ambiguity{"d1": D1, "d2": D2}
-	relations   = map[string]Relation{
-		"<=": AtMost, "=<": AtMost, "≤": AtMost, "⩽": AtMost, "≦": AtMost,
-		">=": AtLeast, "=>": AtLeast, "≥": AtLeast, "⩾": AtLeast, "≧": AtLeast,
-		"=": Equal, "==": Equal,
-	}
-)
-
-// Load reads and validates a problem file, YAML or JSON, and the samples that
-// it names. A problem with no name takes the file's. Errors give the file, the
-// line, the row and the cause.
+// Load reads and validates a problem file, and the model and samples that it
+// names. The file is YAML, JSON, MPS or CPLEX LP, plain or gzipped. A problem
+// with no name takes the file's. Errors give the file, the line and the cause.
+//
+// Every row has an entry for every variable, unless that would take more than
+// 8,000,000 entries in all; the rows then stay as [LoadSparse] returns them.
 func Load(path string) (*Problem, error) {
-	root, err := document.Read(path)
+	p, _, err := LoadSparse(path)
 	if err != nil {
 		return nil, err
 	}
-	return decode(path, root)
-}
-
-// loader builds a problem from a document. It keeps the first error, after
-// which its methods do nothing.
-type loader struct {
-	problem  *Problem
-	folder   string
-	sections map[int]section // by fault.row
-	sampled  []int           // the sections that give samples
-	err      error
-}
-
-// section is one mapping of the file: the whole, the objective or a constraint.
-type section struct {
-	node   *document.Node
-	fields document.Fields
-	label  string
-}
-
-func (s section) labelOf(key string) string {
-	if s.label == "" {
-		return key
-	}
-	return s.label + ": " + key
-}
-
-func decode(path string, root *document.Node) (*Problem, error) {
-	p := &Problem{Name: strings.TrimSuffix(filepath.Base(path), filepath.Ext(path)), Ambiguity: D1, Sources: []string{path}}
-	l := loader{problem: p, folder: filepath.Dir(path), sections: map[int]section{}}
-	top := l.open(wholeProblem, root, "", problemKeys, "sense", "objective", "constraints")
-	read(&l, top, "name", &p.Name, (*document.Node).Text)
-	read(&l, top, "sense", &p.Sense, word(senses, "maximize", "minimize"))
-	read(&l, top, "confidence", &p.Confidence, (*document.Node).Number)
-	read(&l, top, "ambiguity", &p.Ambiguity, word(ambiguities, "d1", "d2"))
-	read(&l, top, "variables", &p.Variables, names)
-	l.objective(top.fields["objective"])
-	var rows []*document.Node
-	read(&l, top, "constraints", &rows, (*document.Node).List)
-	if len(rows) > maxRows {
-		return nil, l.locate(tooManyRows(len(rows)))
-	}
-	for k, node := range rows {
-		p.Constraints = append(p.Constraints, l.row(k, node))
-	}
-	if l.err == nil {
-		l.err = l.estimateSamples()
-	}
-	if l.err != nil {
-		return nil, l.err
-	}
-	return l.finish()
-}
-
-func (l *loader) finish() (*Problem, error) {
-	p := l.problem
-	f := p.check()
-	given := l.sections[wholeProblem].fields["confidence"] != nil
-	switch {
-	case f == nil && given:
-		f = checkConfidence(p.Confidence)
-	case f != nil && f.key == "confidence" && !given:
-		f = faultf("confidence", "confidence is missing; a problem with random rows needs one, such as 0.95")
-	}
-	if f != nil {
-		return nil, l.locate(f)
-	}
-	p.Objective.symmetrize()
-	for k := range p.Constraints {
-		p.Constraints[k].symmetrize()
-	}
+	p.densify()
 	return p, nil
 }
 
-// locate gives a fault its place in the file.
-func (l *loader) locate(f *fault) error {
-	s := l.sections[f.row]
-	node := s.fields[f.key]
-	if node == nil {
-		return s.node.Errorf("%w", f)
+// LoadSparse is Load in time and memory that follow the number of non-zeros: a
+// row that the file gives by name has its Columns set. It also returns
+// warnings, where the file could be read in another way.
+func LoadSparse(path string) (*Problem, []string, error) {
+	text, err := textfile.Load(path, document.MaxBytes)
+	if err != nil {
+		return nil, nil, err
 	}
-	for _, i := range f.index {
-		node = node.Entry(i)
-	}
-	return node.Errorf("%w", f)
+	p, warnings, err := parse(path, text.Content)
+	return p, append(text.Warnings, warnings...), err
 }
 
-func (l *loader) open(row int, node *document.Node, label string, known []string, required ...string) section {
-	s := section{node: node, label: label}
-	if l.err == nil {
-		s.fields, l.err = node.Fields(label, known...)
+func parse(path, text string) (*Problem, []string, error) {
+	if read := modelReaderFor(path, text); read != nil {
+		return readModel(read, path, text)
 	}
-	for _, key := range required {
-		if l.err == nil && s.fields[key] == nil {
-			l.err = node.Errorf("%s is missing", s.labelOf(key))
+	root, err := document.Parse(path, text)
+	if err != nil {
+		return nil, nil, err
+	}
+	p, err := decode(path, root)
+	return p, nil, err
+}
+
+type modelReader func(file, text string) (*lpfile.Model, []string, error)
+
+// How the formats start, after any comments.
+var (
+	mpsStart = regexp.MustCompile(`(?i)^(\s|\*.*\n)*(NAME|ROWS|OBJSENSE)([ \t]*\n|[ \t]+[^:\s])`)
+)
+
+// modelReaderFor returns the reader of an MPS or LP file, or nil for any other.
+// A file whose name does not say, such as a pipe, is known by how it starts.
+func modelReaderFor(path, text string) modelReader {
+	switch extension := strings.ToLower(filepath.Ext(withoutGzip(path))); {
+	case extension == ".mps":
+		return lpfile.ReadMPS
+	case extension == ".yaml", extension == ".yml", extension == ".json":
+		return nil
+	case mpsStart.MatchString(text):
+		return lpfile.ReadMPS
+	}
+	return nil
+}
+
+func withoutGzip(path string) string {
+	if extension := filepath.Ext(path); strings.EqualFold(extension, ".gz") {
+		return strings.TrimSuffix(path, extension)
+	}
+	return path
+}
+
+// stem returns a file's name without its folder and extensions.
+func stem(path string) string {
+	name := filepath.Base(withoutGzip(path))
+	return strings.TrimSuffix(name, filepath.Ext(name))
+}
+
+// densify gives every row an entry for every variable, if the limits allow it.
+func (p *Problem) densify() {
+	n, entries := p.Size(), p.Objective.entries()
+	for k := range p.Constraints {
+		row := &p.Constraints[k]
+		entries += n
+		if row.Variance != nil {
+			entries += n
+		}
+		if row.Covariance != nil {
+			entries += n * min(n, maxCovariance)
+		}
+		if entries > maxEntries || row.Covariance != nil && n > maxCovariance {
+			return
 		}
 	}
-	l.sections[row] = s
-	return s
-}
-
-// read sets *into from the section's key, if it is there.
-func read[T any](l *loader, s section, key string, into *T, parse func(*document.Node, string) (T, error)) {
-	if node := s.fields[key]; node != nil && l.err == nil {
-		*into, l.err = parse(node, s.labelOf(key))
-	}
-}
-
-func (l *loader) objective(node *document.Node) {
-	o := &l.problem.Objective
-	s := l.open(objectiveRow, node, "objective", objectiveKeys)
-	o.Moments = l.moments(objectiveRow)
-	read(l, s, "gamma1", &o.Gamma1, l.gamma("gamma1"))
-}
-
-func (l *loader) row(k int, node *document.Node) Row {
-	r := Row{Relation: AtMost}
-	if name := node.Lookup("name"); name != nil {
-		r.Name, _ = name.Text("") // only for the label; it is read in earnest below
-	}
-	s := l.open(k, node, rowLabel(k, r.Name), rowKeys, "bound")
-	read(l, s, "name", &r.Name, (*document.Node).Text)
-	r.Moments = l.moments(k)
-	read(l, s, "relation", &r.Relation, word(relations, "<=", ">=", "="))
-	read(l, s, "bound", &r.Bound, (*document.Node).Number)
-	read(l, s, "bound_variance", &r.BoundVariance, (*document.Node).Number)
-	read(l, s, "gamma1", &r.Gamma1, l.gamma("gamma1"))
-	read(l, s, "gamma2", &r.Gamma2, l.gamma("gamma2"))
-	return r
-}
-
-func (l *loader) moments(row int) Moments {
-	var m Moments
-	s := l.sections[row]
-	switch {
-	case l.err != nil:
-	case s.fields["samples"] != nil:
-		l.sampled = append(l.sampled, row)
-		for _, key := range []string{"covariance", "variance", "mean"} {
-			if node := s.fields[key]; node != nil {
-				l.err = node.Errorf("%s is estimated from the samples; give one or the other", s.labelOf(key))
-			}
+	for k := range p.Constraints {
+		if row := &p.Constraints[k]; row.Columns != nil {
+			row.Moments = row.Dense(n)
 		}
-	case s.fields["mean"] == nil:
-		l.err = s.node.Errorf("%s is missing; give mean or samples", s.labelOf("mean"))
 	}
-	read(l, s, "mean", &m.Mean, (*document.Node).Numbers)
-	read(l, s, "variance", &m.Variance, (*document.Node).Numbers)
-	read(l, s, "covariance", &m.Covariance, matrix)
-	return m
-}
-
-func (l *loader) gamma(key string) func(*document.Node, string) (float64, error) {
-	return func(node *document.Node, label string) (float64, error) {
-		if l.problem.Ambiguity != D2 {
-			return 0, node.Errorf("%s%w", strings.TrimSuffix(label, key), needsD2(key))
-		}
-		value, err := node.Number(label)
-		if err == nil && key == "gamma2" && value <= 0 {
-			return 0, node.Errorf("%s must be above 0, not %v; it multiplies the covariance, and 1 leaves that as given", label, value)
-		}
-		return value, err
-	}
-}
-
-// word returns a reader of one of the spellings; errors offer the usual ones.
-func word[T any](spellings map[string]T, usual ...string) func(*document.Node, string) (T, error) {
-	return func(node *document.Node, label string) (T, error) {
-		text, err := node.Text(label)
-		value, known := spellings[strings.ToLower(strings.TrimSpace(text))]
-		if err == nil && !known {
-			err = node.Errorf("%s cannot be %s; %s", label, safetext.Quote(text), document.Suggest(text, usual))
-		}
-		return value, err
-	}
-}
-
-func names(node *document.Node, label string) ([]string, error) {
-	return listOf(node, label, "%s, entry %d", (*document.Node).Text)
-}
-
-func matrix(node *document.Node, label string) ([][]float64, error) {
-	return listOf(node, label, "%s row %d", (*document.Node).Numbers)
-}
-
-// listOf reads a list with an entry per variable; format makes an entry's label.
-func listOf[T any](node *document.Node, label, format string, parse func(*document.Node, string) (T, error)) ([]T, error) {
-	if node.Len() > maxVariables {
-		return nil, node.Errorf("%s: %d variables are more than the limit of %d", label, node.Len(), maxVariables)
-	}
-	items, err := node.List(label)
-	values := make([]T, len(items))
-	for i := 0; i < len(items) && err == nil; i++ {
-		values[i], err = parse(items[i], fmt.Sprintf(format, label, i+1))
-	}
-	return values, err
 }

@@ -121,7 +121,7 @@ func TestErrorsNamePlaceRowAndCause(t *testing.T) {
 		{`">="`, `"<"`, `relation cannot be "<"`},
 		{"tables", "chairs", `:4:21: variables 1 and 2 are both named "chairs"`},
 		{", tables", "", "variables has 1 name, but the objective's mean has 2"},
-		{"[3, 4]", "[" + strings.Repeat("1, ", maxVariables) + "1]", "10001 variables are more than the limit"},
+		{"[3, 4]", "[" + strings.Repeat("1, ", maxVariables) + "1]", "1000001 variables are more than the limit"},
 	} {
 		_, err := loadText(t, strings.Replace(clean, c.old, c.new, 1))
 		if err == nil || !strings.Contains(err.Error(), c.want) {

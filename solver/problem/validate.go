@@ -6,16 +6,17 @@ import (
 	"slices"
 
 	"github.com/duplex/duplex/internal/safetext"
+	"github.com/duplex/duplex/solver/problem/internal/lpfile"
 )
 
 // Limits on a problem.
 const (
-	maxVariables  = 10_000
-	maxRows       = 10_000
-	maxCovariance = 2_000     // variables of a row with a full covariance
-	maxEntries    = 8_000_000 // of all means, variances and covariances together
-	maxNameBytes  = 10_000
-	maxMagnitude  = 1e100 // leaves room for the squares and sums that follow
+	maxVariables  = lpfile.MaxColumns
+	maxRows       = lpfile.MaxRows
+	maxCovariance = 2_000             // variables of a row with a full covariance
+	maxEntries    = lpfile.MaxEntries // of all means, variances and covariances together
+	maxNameBytes  = lpfile.MaxNameBytes
+	maxMagnitude  = lpfile.MaxMagnitude
 )
 
 // Values of fault.row that are not constraints.
