@@ -68,8 +68,9 @@ const (
 // Nets that every network shares.
 const (
 	Ground            = "0"
-	PositiveReference = "refp" // +FullScale
-	NegativeReference = "refn" // -FullScale
+	PositiveReference = "refp"  // +FullScale
+	NegativeReference = "refn"  // -FullScale
+	FixedNet          = "fixed" // 1 V, if presolve has fixed a variable
 )
 
 // Part is one component, as the deck has it.

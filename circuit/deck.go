@@ -80,6 +80,11 @@ func (c *Circuit) newDeck() *netlist.Netlist {
 			{Name: "chgtol", Value: "1e-7"}, {Name: "vntol", Value: "1e-5"}, {Name: "itl4", Value: "20"},
 		},
 	}
+	if f.Presolved().Fixed > 0 {
+		one := element("V"+FixedNet, number(1), FixedNet, Ground)
+		one.Comments = []string{"", "Fixed variables have no parts; the map reads them as multiples of this volt"}
+		d.Elements, d.Save = append(d.Elements, one), append(d.Save, "v("+FixedNet+")")
+	}
 	if o.Level == BehavioralLevel {
 		d.Notes = append(d.Notes, "Every block is one ideal source.")
 		return d
@@ -93,8 +98,9 @@ func (c *Circuit) newDeck() *netlist.Netlist {
 	if o.Parts.PSpice() {
 		d.Notes = append(d.Notes, "The macromodels need PSpice mode: ngspice -D ngbehavior=psa")
 	}
+	own := d.Elements
 	d.Body, d.Globals = c.shared.Body, c.shared.Globals
-	d.Elements = slices.Clone(d.Elements)
+	d.Elements = slices.Concat(d.Elements, own)
 	return d
 }
 

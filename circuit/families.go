@@ -5,10 +5,10 @@ import "github.com/duplex/duplex/solver/flow"
 // The families of block, under the symbols of equations (20)-(24).
 var (
 	stateFamilies = [...]*Family{
-		flow.X:      {"x", "x", "kappa1 x' = -(grad f + grad_x g (beta + g)+ - (lambda - x)+)  (20)"},
+		flow.X:      {"x", "x", "kappa1 x' = -grad f - grad_x g (beta + g)+ + the bounds' push  (20)"},
 		flow.Z:      {"z", "z", "kappa2 z' = -(grad_z g (beta + g)+ + grad h (gamma + h)+)  (21)"},
 		flow.Beta:   {"beta", "β", "kappa2 beta' = -beta + (beta + g)+ = g + (-beta - g)+  (22)"},
-		flow.Lambda: {"lambda", "λ", "kappa2 lambda' = -lambda + (lambda - x)+  (23)"},
+		flow.Lambda: {"lambda", "λ", "kappa2 lambda' = -lambda + the bounds' push  (23)"},
 		flow.Gamma:  {"gamma", "γ", "kappa2 gamma' = -gamma + (gamma + h)+  (24)"},
 	}
 
@@ -39,6 +39,7 @@ var (
 	pullDeviationFamily = &Family{"ps", "p s", "p s"}
 	shareForceFamily    = &Family{"pz", "p s φ′", "p s phi (1 + phi^2), which is -p dg/dz but for a constant"}
 
-	boundFamily  = &Family{"plambda", "(λ − x)₊", "(lambda - x)+"}
+	lowerFamily  = &Family{"plambda", "(λ + l − x)₊", "(lambda + l - x)+, for the lower bound l"}
+	upperFamily  = &Family{"qlambda", "(x − u − λ)₊", "(x - u - lambda)+, for the upper bound u"}
 	budgetFamily = &Family{"pgamma", "(γ + h)₊", "(gamma + h)+"}
 )

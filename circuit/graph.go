@@ -53,8 +53,8 @@ type Block struct {
 	Constant float64
 	A, B     Signal
 
-	Variable   int // the problem's variable that the block belongs to, or -1
-	Constraint int // the problem's constraint that the block belongs to, or -1
+	Variable   int // the variable of Flow.Problem that the block belongs to, or -1
+	Constraint int // the constraint of Flow.Problem that the block belongs to, or -1
 
 	least float64 // a size that the output may reach, even if no run has shown it
 }
@@ -90,10 +90,10 @@ func (g *Graph) trimIndex(s Signal) (int, bool) {
 	if int(s) < len(g.trimmed) {
 		return int(s), g.trimmed[s] == s
 	}
-	if g.Blocks[s].Family != rowFamily {
-		return 0, false
-	}
-	return slices.Index(g.trimmed, s), true
+	// The rows' sums are built in the order of their multipliers.
+	first := g.Flow.Index(flow.Beta, 0)
+	k, found := slices.BinarySearch(g.trimmed[first:first+g.Flow.Size(flow.Beta)], s)
+	return first + k, found
 }
 
 func (b *Block) sum(values []float64) float64 {
@@ -133,7 +133,22 @@ type owner struct {
 	variable, constraint int
 }
 
-func variable(i int) owner { return owner{strconv.Itoa(i + 1), i, -1} }
+// owner returns the owner of a state, numbered as the user knows it.
+func (g *Graph) owner(state Signal) owner {
+	f := g.Flow
+	o := owner{strconv.Itoa(f.Number(int(state)) + 1), -1, -1}
+	switch group, i := f.Locate(int(state)); group {
+	case flow.X:
+		o.variable = i
+	case flow.Z:
+		o.constraint = f.Rows[f.Shares[i].Row].Constraint
+	case flow.Beta:
+		o.constraint = f.Rows[i].Constraint
+	case flow.Lambda:
+		o.variable = f.Bounds[i].Variable
+	}
+	return o
+}
 
 // entry returns the owner of entry j of a vector that belongs to o.
 func (o owner) entry(j int) owner {

@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strconv"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mathext"
@@ -47,7 +46,9 @@ func NewGraph(f *flow.Flow) (*Graph, error) {
 	}
 	for i, terms := range b.curvature {
 		b.diagonalGradient(i, terms)
-		b.lowerBound(i)
+	}
+	for j := range f.Bounds {
+		b.bound(j)
 	}
 	if len(f.Shares) > 0 {
 		b.budget()
@@ -73,30 +74,24 @@ func countInputs(f *flow.Flow) int {
 
 func (b *builder) state(g flow.Group, i int) Signal { return Signal(b.Flow.Index(g, i)) }
 
-func (b *builder) rowOwner(k int) owner {
-	return owner{strconv.Itoa(k + 1), -1, b.Flow.Rows[k].Constraint}
-}
+func (b *builder) rowOwner(k int) owner { return b.owner(b.state(flow.Beta, k)) }
 
 func (b *builder) integrators() {
 	f := b.Flow
-	_, high := f.Box()
-	box, pull := f.Scale(high), max(floats.Norm(f.Objective.Mean, 2), 1e-3)
+	low, high := f.Box()
+	from, to, pull := f.Scale(low), f.Scale(high), max(floats.Norm(f.Objective.Mean, 2), 1e-3)
 	for index := range f.Len() {
-		group, i := f.Locate(index)
-		o, least := owner{strconv.Itoa(i + 1), -1, -1}, box[index]/headroom
+		least := max(-from[index], to[index]) / headroom
+		group, _ := f.Locate(index)
 		switch group {
-		case flow.X:
-			o.variable = i
-		case flow.Z:
-			o.constraint = f.Rows[f.Shares[i].Row].Constraint
 		case flow.Beta:
-			o, least = b.rowOwner(i), pull/float64(len(f.Rows))
+			least = pull / float64(len(f.Rows))
 		case flow.Lambda:
-			o.variable, least = i, 0.5*pull/math.Sqrt(float64(f.Size(flow.X)))
+			least = 0.5 * pull / math.Sqrt(float64(f.Size(flow.X)))
 		case flow.Gamma:
 			least = 0.3 * pull / math.Sqrt(float64(len(f.Shares)))
 		}
-		b.trimmed = append(b.trimmed, b.add(stateFamilies[group], o, Block{Kind: Integrator, least: least}))
+		b.trimmed = append(b.trimmed, b.add(stateFamilies[group], b.owner(Signal(index)), Block{Kind: Integrator, least: least}))
 	}
 }
 
@@ -115,7 +110,7 @@ func (b *builder) objective() {
 // row builds g, and its terms in (20), (21) and (22).
 func (b *builder) row(k int) {
 	row, o := &b.Flow.Rows[k], b.rowOwner(k)
-	terms := b.linear(row.Mean)
+	terms := b.linear(row, row.Mean)
 	var p Signal
 	if row.Share < 0 {
 		p = b.multiplier(k, terms)
@@ -127,15 +122,19 @@ func (b *builder) row(k int) {
 		force := b.multiply(shareForceFamily, o, b.multiply(pullDeviationFamily, o, p, s), slope.Input)
 		b.feed(b.state(flow.Z, row.Share), Term{force, -slope.Weight})
 	}
-	for i, mean := range row.Mean {
-		b.feed(b.state(flow.X, i), Term{p, -mean})
+	for j, mean := range row.Mean {
+		b.feed(b.x(row, j), Term{p, -mean})
 	}
 }
 
-func (b *builder) linear(weights []float64) []Term {
+// x returns the variable of a row's entry j.
+func (b *builder) x(row *flow.Row, j int) Signal { return b.state(flow.X, row.Variable(j)) }
+
+// linear returns the terms for weights that are laid out as the row's mean.
+func (b *builder) linear(row *flow.Row, weights []float64) []Term {
 	terms := make([]Term, len(weights))
-	for i, w := range weights {
-		terms[i] = Term{b.state(flow.X, i), w}
+	for j, w := range weights {
+		terms[j] = Term{b.x(row, j), w}
 	}
 	return terms
 }
@@ -164,14 +163,14 @@ func (b *builder) multiplier(k int, terms []Term) Signal {
 func (b *builder) deviation(row *flow.Row, o owner) (s Signal, feedGradient func(t Signal)) {
 	var squares []Term
 	if row.Covariance == nil {
-		for i, variance := range row.Variance {
+		for j, variance := range row.Variance {
 			if variance > 0 {
-				squares = append(squares, Term{b.square(i), variance})
+				squares = append(squares, Term{b.square(row.Variable(j)), variance})
 			}
 		}
 		return b.root(deviationFamily, o, row.Constant, squares...), func(t Signal) {
-			for i, variance := range row.Variance {
-				if variance > 0 {
+			for j, variance := range row.Variance {
+				if i := row.Variable(j); variance > 0 {
 					b.curvature[i] = append(b.curvature[i], Term{t, variance})
 				}
 			}
@@ -181,14 +180,14 @@ func (b *builder) deviation(row *flow.Row, o owner) (s Signal, feedGradient func
 	factor := row.Factor()
 	v := make([]Signal, len(factor))
 	for j, line := range factor {
-		v[j] = b.sum(factorFamily, o.entry(j), 0, b.linear(line)...)
+		v[j] = b.sum(factorFamily, o.entry(j), 0, b.linear(row, line)...)
 		squares = append(squares, Term{b.multiply(factor2Family, o.entry(j), v[j], v[j]), 1})
 	}
 	return b.root(deviationFamily, o, row.Constant, squares...), func(t Signal) {
 		for j, line := range factor {
 			tv := b.multiply(correlatedFamily, o.entry(j), t, v[j])
 			for i, weight := range line {
-				b.feed(b.state(flow.X, i), Term{tv, -weight})
+				b.feed(b.x(row, i), Term{tv, -weight})
 			}
 		}
 	}
@@ -197,7 +196,7 @@ func (b *builder) deviation(row *flow.Row, o owner) (s Signal, feedGradient func
 func (b *builder) square(i int) Signal {
 	if _, built := b.squares[i]; !built {
 		x := b.state(flow.X, i)
-		b.squares[i] = b.multiply(squareFamily, variable(i), x, x)
+		b.squares[i] = b.multiply(squareFamily, b.owner(x), x, x)
 	}
 	return b.squares[i]
 }
@@ -209,9 +208,9 @@ func (b *builder) diagonalGradient(i int, terms []Term) {
 	}
 	x, factor := b.state(flow.X, i), terms[0]
 	if len(terms) > 1 {
-		factor = Term{b.sum(curvatureFamily, variable(i), 0, terms...), 1}
+		factor = Term{b.sum(curvatureFamily, b.owner(x), 0, terms...), 1}
 	}
-	b.feed(x, Term{b.multiply(diagonalFamily, variable(i), x, factor.Input), -factor.Weight})
+	b.feed(x, Term{b.multiply(diagonalFamily, b.owner(x), x, factor.Input), -factor.Weight})
 }
 
 // risk builds Φ = √γ2·φ(z) + √γ1, and its slope in z.
@@ -255,20 +254,31 @@ func (b *builder) series(k int, o owner, z Signal) []Term {
 
 // project builds κ·m' = -m + (m+c)₊ for the linear constraint c = constant +
 // terms ≤ 0 on states, and feeds -∇c·(m+c)₊ to those states.
-func (b *builder) project(family *Family, m Signal, constant float64, terms ...Term) {
-	own := b.Blocks[m]
-	_, i := b.Flow.Locate(int(m))
-	p := b.add(family, owner{strconv.Itoa(i + 1), own.Variable, -1},
-		Block{Kind: Rectifier, Constant: constant, Terms: append(slices.Clone(terms), Term{m, 1}), least: own.least})
-	b.feed(m, Term{m, -1}, Term{p, 1})
+func (b *builder) project(m Signal, constant float64, terms ...Term) {
+	b.feed(m, Term{m, -1})
+	b.push(budgetFamily, m, 1, constant, terms...)
+}
+
+// push builds p = (side·m + c)₊, and feeds side·p to m and -∇c·p to the states in c.
+func (b *builder) push(family *Family, m Signal, side, constant float64, terms ...Term) {
+	p := b.add(family, b.owner(m), Block{Kind: Rectifier, Constant: constant, Terms: append(slices.Clone(terms), Term{m, side}), least: b.Blocks[m].least})
+	b.feed(m, Term{p, side})
 	for _, t := range terms {
 		b.feed(t.Input, Term{p, -t.Weight})
 	}
 }
 
-// lowerBound builds (23) for l = -x.
-func (b *builder) lowerBound(i int) {
-	b.project(boundFamily, b.state(flow.Lambda, i), 0, Term{b.state(flow.X, i), -1})
+// bound builds (23), with a projection for each bound that the variable has.
+func (b *builder) bound(j int) {
+	bound, lambda := b.Flow.Bounds[j], b.state(flow.Lambda, j)
+	x := b.state(flow.X, bound.Variable)
+	b.feed(lambda, Term{lambda, -1})
+	if !math.IsInf(bound.Lower, 0) {
+		b.push(lowerFamily, lambda, 1, bound.Lower, Term{x, -1})
+	}
+	if !math.IsInf(bound.Upper, 0) {
+		b.push(upperFamily, lambda, -1, -bound.Upper, Term{x, 1})
+	}
 }
 
 // budget builds (24) for h = (Σz - 1, 1 - Σz, -z).
@@ -279,9 +289,9 @@ func (b *builder) budget() {
 		z := b.state(flow.Z, k)
 		up, down = append(up, Term{z, share.Unit / budget.Unit}), append(down, Term{z, -share.Unit / budget.Unit})
 	}
-	b.project(budgetFamily, b.state(flow.Gamma, 0), -1/budget.Unit, up...)
-	b.project(budgetFamily, b.state(flow.Gamma, 1), budget.Least/budget.Unit, down...)
+	b.project(b.state(flow.Gamma, 0), -1/budget.Unit, up...)
+	b.project(b.state(flow.Gamma, 1), budget.Least/budget.Unit, down...)
 	for k, share := range b.Flow.Shares {
-		b.project(budgetFamily, b.state(flow.Gamma, 2+k), share.Floor, Term{b.state(flow.Z, k), -1})
+		b.project(b.state(flow.Gamma, 2+k), share.Floor, Term{b.state(flow.Z, k), -1})
 	}
 }

@@ -84,6 +84,10 @@ type Result struct {
 	Uncorrected Point     `json:"uncorrected"` // the winning reading, as read
 	Network     int       `json:"network"`     // the one that made that reading, 1 or 2
 
+	// Duals is the objective's slope against each constraint's bound, as read from the network's multipliers.
+	Duals    []float64     `json:"duals"`
+	Presolve flow.Presolve `json:"presolve,omitzero"` // what never reached the networks
+
 	Iterations  int     `json:"iterations"`   // rounds of the swarm
 	CircuitTime float64 `json:"circuit_time"` // seconds the networks ran, side by side
 

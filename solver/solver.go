@@ -71,7 +71,7 @@ func newCandidate(f *flow.Flow, network int, readings []flow.State) *candidate {
 	c := &candidate{network: network, readings: readings}
 	for k, reading := range slices.Backward(readings) {
 		if x := correct.Correct(f, reading); x != nil {
-			if cost := f.Problem.Sense.Sign() * f.Problem.Value(x); c.x == nil || cost < c.cost-improvement*math.Abs(c.cost) {
+			if cost := f.Problem.Sense.Sign() * f.Source().Value(x); c.x == nil || cost < c.cost-improvement*math.Abs(c.cost) {
 				c.readings, c.x, c.cost = readings[:k+1], x, cost
 			}
 		}
@@ -217,7 +217,7 @@ func (s *search) objective(c *candidate) *float64 {
 	if c == nil {
 		return nil
 	}
-	return new(s.flow.Problem.Value(c.x))
+	return new(s.flow.Source().Value(c.x))
 }
 
 func (s *search) exhausted() bool {
@@ -225,12 +225,14 @@ func (s *search) exhausted() bool {
 }
 
 func (s *search) result(backend string) *Result {
-	f, p := s.flow, s.flow.Problem
+	f, p := s.flow, s.flow.Source()
 	r := &Result{
 		Version: FormatVersion, Status: Solved, Backend: backend, Problem: p.Name,
 		Point:       pointAt(p, s.best.x),
 		Z:           shares(p, s.best.x),
-		Uncorrected: pointAt(p, f.Part(flow.X, s.best.reading())),
+		Uncorrected: pointAt(p, f.Restore(f.Part(flow.X, s.best.reading()))),
+		Duals:       f.Duals(s.best.reading(), s.best.x),
+		Presolve:    f.Presolved(),
 		Network:     s.best.network + 1,
 		Iterations:  len(s.rounds), CircuitTime: s.seconds, Rounds: s.rounds,
 	}
@@ -238,7 +240,7 @@ func (s *search) result(backend string) *Result {
 		r.Variables = append(r.Variables, p.VariableName(i))
 	}
 	for _, reading := range s.best.readings {
-		at := pointAt(p, f.Part(flow.X, reading))
+		at := pointAt(p, f.Restore(f.Part(flow.X, reading)))
 		r.Trims = append(r.Trims, Trim{at.Objective, at.Probability, distance(at.X, r.X)})
 	}
 	for i, runner := range s.runners {

@@ -3,11 +3,13 @@ package board
 import (
 	"context"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/duplex/duplex/circuit"
 	"github.com/duplex/duplex/netlist"
 	"github.com/duplex/duplex/solver"
+	"github.com/duplex/duplex/solver/flow"
 )
 
 const (
@@ -101,18 +103,27 @@ type MapSignal struct {
 	Node    string  `json:"node"`
 	Network int     `json:"network"` // 1 or 2
 	Signal  string  `json:"signal"`  // x, z, beta, lambda or gamma
-	Index   int     `json:"index"`   // from 0
+	Index   int     `json:"index"`   // from 0; see flow.Flow.Number
 	Scale   float64 `json:"scale"`
 }
 
-// Map returns the states' nodes, network by network in the order of a state.
+// Map returns the states' nodes, network by network in the order of a state,
+// and then the variables that presolve has fixed.
 func (d *Deck) Map() Map {
-	c := d.Circuit
+	c, f := d.Circuit, d.Circuit.Graph.Flow
 	m := Map{Version: solver.FormatVersion, ReleaseTime: c.ResetTime(), StopTime: d.Netlist.Transient.Stop}
 	for _, n := range c.Networks {
-		for index := range c.Graph.Flow.Len() {
-			group, i := c.Graph.Flow.Locate(index)
-			m.Signals = append(m.Signals, MapSignal{c.Net(n, circuit.Signal(index)), n.Number, group.String(), i, c.StateScale(index)})
+		for index := range f.Len() {
+			group, _ := f.Locate(index)
+			m.Signals = append(m.Signals, MapSignal{c.Net(n, circuit.Signal(index)), n.Number, group.String(), f.Number(index), c.StateScale(index)})
+		}
+	}
+	known := f.Restore(slices.Repeat([]float64{math.NaN()}, f.Size(flow.X)))
+	for _, n := range c.Networks {
+		for i, value := range known {
+			if !math.IsNaN(value) {
+				m.Signals = append(m.Signals, MapSignal{circuit.FixedNet, n.Number, flow.X.String(), i, value})
+			}
 		}
 	}
 	return m

@@ -63,9 +63,9 @@ func loaded(f *flow.Flow, y, high flow.State) flow.State {
 	y = slices.Clone(y)
 	floats.ScaleTo(f.Part(flow.Beta, y), float64(len(f.Rows)), f.Part(flow.Beta, high))
 	floats.ScaleTo(f.Part(flow.Gamma, y), 10, f.Part(flow.Gamma, high))
-	for i, gain := range f.Objective.Mean {
-		lambda := f.Index(flow.Lambda, i)
-		y[lambda] = math.Abs(gain) * f.Unit(lambda)
+	for j, b := range f.Bounds {
+		lambda := f.Index(flow.Lambda, j)
+		y[lambda] = math.Abs(f.Objective.Mean[b.Variable]) * f.Unit(lambda)
 	}
 	return y
 }

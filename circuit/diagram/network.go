@@ -34,8 +34,8 @@ func units() []unit {
 	integrator, projection := kind("integrator", picture.Blue), kind("projection", picture.Vermilion)
 	summer, function := kind("summer", picture.Green), kind("function", picture.Grey)
 	return []unit{
-		integrator("lambda", "κ2 dλ/dt = −λ + (λ − x)₊  (23)"),
-		integrator("x", "κ1 dx/dt = −∂f/∂x − μ′p", "− w + (λ − x)₊  (20)"),
+		integrator("lambda", "κ2 dλ/dt = −λ + r  (23)"),
+		integrator("x", "κ1 dx/dt = −∂f/∂x − μ′p", "− w + r  (20)"),
 		integrator("beta", "κ2 dβ/dt = g + (−β − g)₊  (22)"),
 		integrator("z", "κ2 dz/dt = −u", "− (γ + h)₊ ∂h/∂z  (21)"),
 		integrator("gamma", "κ2 dγ/dt = −γ + (γ + h)₊  (24)"),
@@ -45,7 +45,7 @@ func units() []unit {
 		projection("p q", "p = (β + g)₊"),
 		function("cx prisk t c tv", "w = p Φ ∂s/∂x"),
 		function("pz ps", "u = p ∂g/∂z"),
-		projection("plambda"),
+		projection("plambda qlambda", "r, the bounds' push"),
 		projection("pgamma"),
 	}
 }

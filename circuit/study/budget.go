@@ -106,7 +106,7 @@ func (r *resting) budget() (*Budget, error) {
 	nodes, x := r.x(n)
 	b := &Budget{
 		Version: FormatVersion, Problem: p.Name, Parts: set.Name, Network: n.Number,
-		Rest: solver.Point{Objective: p.Value(x), X: x, Probability: p.Probability(x)},
+		Rest: solver.Point{Objective: p.Value(x), X: c.Graph.Flow.Restore(x), Probability: p.Probability(x)},
 	}
 	objective, probability := r.gradient(p.Value, x), r.gradient(p.Probability, x)
 	add := func(s Source, block circuit.Signal, slopes []float64) {

@@ -49,7 +49,7 @@ func (s *Study) flow() (*flow.Flow, error) {
 	if settings.Level != circuit.OpAmpLevel {
 		return nil, fmt.Errorf("a study needs parts, which the %s level has not", settings.Level)
 	}
-	return flow.New(s.Problem, s.Conditioning)
+	return flow.NewPresolved(s.Problem, s.Conditioning)
 }
 
 func (s *Study) design(ctx context.Context) (*board.Design, error) {

@@ -77,7 +77,7 @@ func readSetup(c *cli.Context) (*setup, error) {
 	if s.problem, err = loadProblem(c, args[0]); err != nil {
 		return nil, err
 	}
-	if s.flow, err = flow.New(s.problem, readConditioning(c)); err != nil {
+	if s.flow, err = flow.NewPresolved(s.problem, readConditioning(c)); err != nil {
 		return nil, usagef("%s: %w", args[0], err)
 	}
 	s.graph = sync.OnceValues(s.newGraph)

@@ -53,6 +53,9 @@ func printResult(w io.Writer, s *setup, r *solver.Result) {
 		fmt.Fprintf(w, "  %s\t%.6g\t%.6g\n", safetext.Name(name), r.X[i], r.Uncorrected.X[i])
 	}
 	fmt.Fprintf(w, "\nconfidence asked\t%.8g\n", s.problem.Confidence)
+	if r.Presolve != (flow.Presolve{}) {
+		fmt.Fprintf(w, "presolve took out\t%s\n", r.Presolve)
+	}
 	fmt.Fprintf(w, "swarm rounds\t%d, won by RNN%d\n", r.Iterations, r.Network)
 	if r.Backend != idealBackend {
 		fmt.Fprintf(w, "trim rounds\t%d\n", max(len(r.Trims)-1, 0))

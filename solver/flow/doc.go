@@ -7,6 +7,8 @@
 //	κ2 λ' = -λ + (λ-x)₊
 //	κ2 γ' = -γ + (γ+h)₊
 //
+// (λ-x)₊ is for the bound x ≥ 0; see Bound for others.
+//
 // A Flow applies them to a rescaled copy of a problem, which has the same
 // equilibria and far fewer time scales. So there are two kinds of vector. A
 // State is in the problem's own units and passes between flows, networks and

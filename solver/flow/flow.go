@@ -12,20 +12,23 @@ import (
 // and its exported fields, all in scaled units, are for reading.
 type Flow struct {
 	Layout
-	Problem *problem.Problem
+	Problem *problem.Problem // after presolve, if there was one; see Source
 
 	Objective Row     // f, to be minimised; it has no z
 	Rows      []Row   // g
 	Shares    []Share // z
+	Bounds    []Bound // one for each λ
 	Exponent  float64 // a = -ln(confidence)
 	Budget    Budget  // the first two rows of h
 
+	*source
 	scaling scaling
 	origin  *Flow     // the flow that this one was refitted from, or itself
 	unit    []float64 // problem units per scaled unit, for each entry of a state
 }
 
 // Row is the function μ'x + (√γ2·φ(z) + √γ1)·s - b, with s² = x'Σx + Constant.
+// It is sparse if its constraint is.
 type Row struct {
 	problem.Moments
 	Bound    float64
@@ -40,6 +43,18 @@ type Row struct {
 
 // Uncertain reports whether the row has the term in s.
 func (r *Row) Uncertain() bool { return r.Share >= 0 || r.Root1 > 0 }
+
+// Bound holds a variable between two values, of which one may be infinite.
+// Its λ is positive at the lower and negative at the upper.
+type Bound struct {
+	Variable     int
+	Lower, Upper float64
+}
+
+// project returns the bound's push on x: (λ + l - x)₊ - (x - u - λ)₊.
+func (b *Bound) project(lambda, x float64) float64 {
+	return max(lambda+b.Lower-x, 0) - max(x-b.Upper-lambda, 0)
+}
 
 // Share describes one z, which is Unit times its scaled state w.
 type Share struct {
@@ -74,24 +89,26 @@ func (f *Flow) Phi(k int, w float64) (phi, first, second float64) {
 	return phi, first, -a / 2 * first * (1 + 3*phi*phi)
 }
 
-// local is one row's value and derivatives at a point.
+// local is one row's value and derivatives at a point. Its vectors are laid out as the row's Mean.
 type local struct {
 	value    float64
 	s        float64
 	factor   [3]float64 // √γ2·φ + √γ1, and its two derivatives in w
 	ds       []float64  // ∇s = Σx/s
 	gradient []float64  // in x
+
+	x, scratch []float64
 }
 
 func (f *Flow) newLocal() *local {
-	return &local{ds: make([]float64, f.Size(X)), gradient: make([]float64, f.Size(X))}
+	n := f.Size(X)
+	return &local{ds: make([]float64, n), x: make([]float64, n), scratch: make([]float64, n)}
 }
 
 // at evaluates row r at the scaled state y.
 func (l *local) at(f *Flow, r *Row, y []float64) {
 	x := f.Part(X, y)
-	l.value = floats.Dot(r.Mean, x) - r.Bound
-	copy(l.gradient, r.Mean)
+	l.value, l.gradient = r.MeanAt(x)-r.Bound, r.Mean
 	if !r.Uncertain() {
 		return
 	}
@@ -100,11 +117,27 @@ func (l *local) at(f *Flow, r *Row, y []float64) {
 		phi, first, second := f.Phi(r.Share, y[f.Index(Z, r.Share)])
 		l.factor = [3]float64{r.Root2*phi + r.Root1, r.Root2 * first, r.Root2 * second}
 	}
-	r.CovarianceTimes(l.ds, x)
-	l.s = math.Sqrt(max(floats.Dot(l.ds, x), 0) + r.Constant)
+	l.x, l.ds = l.x[:len(r.Mean)], l.ds[:len(r.Mean)]
+	for j := range l.x {
+		l.x[j] = x[r.Variable(j)]
+	}
+	for j, line := range r.Covariance {
+		l.ds[j] = floats.Dot(line, l.x)
+	}
+	for j, variance := range r.Variance {
+		l.ds[j] = variance * l.x[j]
+	}
+	l.s = math.Sqrt(max(floats.Dot(l.ds, l.x), 0) + r.Constant)
 	floats.Scale(1/l.s, l.ds)
 	l.value += l.factor[0] * l.s
-	floats.AddScaled(l.gradient, l.factor[0], l.ds)
+	l.gradient = floats.AddScaledTo(l.scratch[:len(r.Mean)], r.Mean, l.factor[0], l.ds)
+}
+
+// push adds -p times the gradient of row r to dx.
+func (l *local) push(dx []float64, r *Row, p float64) {
+	for j := 0; p != 0 && j < len(l.gradient); j++ {
+		dx[r.Variable(j)] -= p * l.gradient[j]
+	}
 }
 
 // project returns (β+g)₊ for the row.
@@ -135,17 +168,20 @@ func (f *Flow) rates(dy, y []float64, l *local) {
 	x, w, beta, lambda, gamma := f.Part(X, y), f.Part(Z, y), f.Part(Beta, y), f.Part(Lambda, y), f.Part(Gamma, y)
 	dx, dw, dbeta, dlambda, dgamma := f.Part(X, dy), f.Part(Z, dy), f.Part(Beta, dy), f.Part(Lambda, dy), f.Part(Gamma, dy)
 
+	clear(dx)
 	l.at(f, &f.Objective, y)
-	for i := range x {
-		p := max(lambda[i]-x[i], 0)
-		dx[i] = p - l.gradient[i]  // (20)
-		dlambda[i] = p - lambda[i] // (23)
+	l.push(dx, &f.Objective, 1) // (20)
+	for j := range f.Bounds {
+		b := &f.Bounds[j]
+		p := b.project(lambda[j], x[b.Variable])
+		dx[b.Variable] += p        // (20)
+		dlambda[j] = p - lambda[j] // (23)
 	}
 	for k := range f.Rows {
 		row := &f.Rows[k]
 		l.at(f, row, y)
 		p := row.project(beta[k] + l.value)
-		floats.AddScaled(dx, -p, l.gradient) // (20)
+		l.push(dx, row, p) // (20)
 		if row.Share >= 0 {
 			dw[row.Share] = -p * l.factor[1] * l.s // (21)
 		}

@@ -34,20 +34,12 @@ func newMotion(f *Flow, kappa Kappa, start []float64) *motion {
 		speed[i] = kappa.Slow() / kappa.Of(g)
 	}
 
-	// slots[i][j] is one more than the place of entry (i, j) in the pattern.
-	slots := make([][]int32, n)
+	// The Jacobian reports its terms in the same order every time.
 	var places []sparse.Entry
-	f.jacobian(start, m.local, func(i, j int, _ float64) {
-		if j >= len(slots[i]) {
-			slots[i] = append(slots[i], make([]int32, j+1-len(slots[i]))...)
-		}
-		if slots[i][j] == 0 {
-			slots[i][j], places = 1, append(places, sparse.Entry{Row: i, Col: j})
-		}
-	})
-	pattern := sparse.NewPattern(n, places)
-	for _, e := range places {
-		slots[e.Row][e.Col] = int32(pattern.Index(e.Row, e.Col)) + 1
+	f.jacobian(start, m.local, func(i, j int, _ float64) { places = append(places, sparse.Entry{Row: i, Col: j}) })
+	pattern, slots := sparse.NewPattern(n, places), make([]int32, len(places))
+	for term, e := range places {
+		slots[term] = int32(pattern.Index(e.Row, e.Col))
 	}
 
 	m.Integrator = dae.New(dae.Problem{
@@ -57,7 +49,11 @@ func newMotion(f *Flow, kappa Kappa, start []float64) *motion {
 			floats.Mul(dy, speed)
 		},
 		Jacobian: func(_ float64, y, values []float64) {
-			f.jacobian(y, m.local, func(i, j int, v float64) { values[slots[i][j]-1] += speed[i] * v })
+			term := 0
+			f.jacobian(y, m.local, func(i, _ int, v float64) {
+				values[slots[term]] += speed[i] * v
+				term++
+			})
 		},
 	}, 0, start, dae.Settings{RelTol: relativeTolerance, AbsTol: absoluteTolerance})
 	return m

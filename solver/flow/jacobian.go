@@ -8,9 +8,9 @@ type entries func(row, column int, value float64)
 func (f *Flow) jacobian(y []float64, l *local, add entries) {
 	l.at(f, &f.Objective, y)
 	curvature(&f.Objective, l, 1, add)
-	for i := range f.Size(X) {
-		m := f.Index(Lambda, i)
-		penalty(m, y[m]-y[i] > 0, []int{i}, []float64{-1}, add)
+	for j, b := range f.Bounds {
+		m := f.Index(Lambda, j)
+		penalty(m, b.Lower == b.Upper || b.project(y[m], y[b.Variable]) != 0, []int{b.Variable}, []float64{-1}, add)
 	}
 	var places []int
 	var gradient []float64
@@ -18,18 +18,20 @@ func (f *Flow) jacobian(y []float64, l *local, add entries) {
 		row, m := &f.Rows[k], f.Index(Beta, k)
 		l.at(f, row, y)
 		places, gradient = places[:0], gradient[:0]
-		for i, v := range l.gradient {
-			if row.Mean[i] != 0 || row.Diagonal(i) > 0 {
-				places, gradient = append(places, i), append(gradient, v)
+		for j, v := range l.gradient {
+			if row.Mean[j] != 0 || row.Diagonal(j) > 0 {
+				places, gradient = append(places, row.Variable(j)), append(gradient, v)
 			}
 		}
 		p := row.project(y[m] + l.value)
 		curvature(row, l, p, add)
 		if row.Share >= 0 {
 			w := f.Index(Z, row.Share)
-			for _, i := range places {
-				add(i, w, -p*l.factor[1]*l.ds[i])
-				add(w, i, -p*l.factor[1]*l.ds[i])
+			for j, ds := range l.ds {
+				if row.Diagonal(j) > 0 {
+					add(row.Variable(j), w, -p*l.factor[1]*ds)
+					add(w, row.Variable(j), -p*l.factor[1]*ds)
+				}
 			}
 			add(w, w, -p*l.factor[2]*l.s)
 			places, gradient = append(places, w), append(gradient, l.factor[1]*l.s)
@@ -86,7 +88,7 @@ func curvature(r *Row, l *local, p float64, add entries) {
 			continue
 		}
 		if r.Covariance == nil {
-			add(i, i, weight*r.Variance[i])
+			add(r.Variable(i), r.Variable(i), weight*r.Variance[i])
 		}
 		for j := range r.Mean {
 			if r.Diagonal(j) == 0 {
@@ -96,7 +98,7 @@ func curvature(r *Row, l *local, p float64, add entries) {
 			if r.Covariance != nil {
 				v += r.Covariance[i][j]
 			}
-			add(i, j, weight*v)
+			add(r.Variable(i), r.Variable(j), weight*v)
 		}
 	}
 }

@@ -13,7 +13,7 @@ const (
 	X      Group = iota // the variables
 	Z                   // each random row's share of the risk
 	Beta                // multipliers of the rows g
-	Lambda              // multipliers of x ≥ 0
+	Lambda              // multipliers of the variables' bounds; a free variable has none
 	Gamma               // multipliers of h: Σz ≤ 1, Σz ≥ 1, then each z ≥ 0
 	groups
 )
@@ -32,8 +32,8 @@ func Groups() []Group { return []Group{X, Z, Beta, Lambda, Gamma} }
 // Layout locates the groups in a state.
 type Layout struct{ start [groups + 1]int }
 
-func newLayout(variables, random, rows int) Layout {
-	sizes := [groups]int{variables, random, rows, variables, 0}
+func newLayout(variables, random, rows, bounded int) Layout {
+	sizes := [groups]int{variables, random, rows, bounded, 0}
 	if random > 0 {
 		sizes[Gamma] = random + 2
 	}

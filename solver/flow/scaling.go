@@ -1,6 +1,7 @@
 package flow
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -10,7 +11,9 @@ import (
 )
 
 const (
-	equilibrationPasses = 3
+	// Equilibration takes so many passes by the largest entry (Ruiz, 2001), and then by the 2-norm.
+	largestEntryPasses = 9
+	normPasses         = 3
 	// largestBound caps a row's scaled bound, so that a slack row does not
 	// dwarf its multiplier.
 	largestBound = 1.5
@@ -19,106 +22,146 @@ const (
 	largestShareGain = 1.6
 )
 
-// scaling is the choice from which all of a flow's units follow.
+// Units is the choice from which all of a flow's scaled units follow. Each is in
+// the problem's units per scaled unit.
+type Units struct {
+	X         []float64 `json:"x"`
+	Rows      []float64 `json:"rows"`
+	Objective float64   `json:"objective"`
+	Shares    []float64 `json:"shares"` // the size expected of each z
+}
+
+func (u Units) clone() Units {
+	return Units{slices.Clone(u.X), slices.Clone(u.Rows), u.Objective, slices.Clone(u.Shares)}
+}
+
+// scaling is a flow's units, and what led to them.
 type scaling struct {
-	printed bool      // no conditioning: every unit is 1
-	x       []float64 // the unit of each variable
-	shares  []float64 // the value expected of each z
-	damping float64   // the objective's gradient has norm 1/damping
+	Units
+	printed bool    // no conditioning: every unit is 1
+	damping float64 // the multipliers are meant to be this much smaller than x
 }
 
-func (s scaling) clone() scaling {
-	s.x, s.shares = slices.Clone(s.x), slices.Clone(s.shares)
-	return s
+func (s scaling) clone() scaling { return scaling{s.Units.clone(), s.printed, s.damping} }
+
+// sizes is the size of each entry of a row's gradient, at worst, with the row's bound.
+type sizes struct {
+	problem.Moments // sparse, with the sizes in Mean
+	bound           float64
 }
 
-// equilibrate chooses a scaling from the problem's data alone.
-func equilibrate(p *problem.Problem) scaling {
-	s := scaling{x: ones(p.Size()), damping: 1}
-	for k := range p.Constraints {
-		if p.Constraints[k].Random() {
-			s.shares = append(s.shares, 1)
-		}
-	}
-	floats.Scale(1/float64(len(s.shares)), s.shares)
-
-	// Rows with one entry only bound a variable, and say nothing of its size
-	// beside the others.
-	var coupling [][]float64
-	var couplingBounds, allBounds []float64
-	caps := slices.Repeat([]float64{math.Inf(1)}, p.Size())
-	for k := range p.Constraints {
-		c := &p.Constraints[k]
-		m := magnitudes(p, c, 1/float64(len(s.shares)))
-		allBounds = append(allBounds, c.Bound)
-		if floats.Count(func(v float64) bool { return v > 0 }, m) > 1 {
-			coupling, couplingBounds = append(coupling, m), append(couplingBounds, c.Bound)
-		}
-		capVariables(caps, c, m)
-	}
-	seen := balance(s.x, coupling)
-	size := medianBound(s.x, coupling, couplingBounds)
-	if size == 0 {
-		var all [][]float64
-		for k := range p.Constraints {
-			all = append(all, magnitudes(p, &p.Constraints[k], 1/float64(len(s.shares))))
-		}
-		size = medianBound(s.x, all, allBounds)
-	}
-	for i := range s.x {
-		if size > 0 {
-			s.x[i] *= size
-		}
-		if caps[i] < s.x[i] || !seen[i] && !math.IsInf(caps[i], 1) {
-			s.x[i] = caps[i]
-		}
+// sizesOf returns a row's sizes when its share of the risk is z.
+func sizesOf(p *problem.Problem, c *problem.Row, z float64) sizes {
+	s, factor := sizes{c.Sparse(), c.Bound}, riskFactor(p, c, z)
+	for j, mean := range s.Mean {
+		s.Mean[j] = math.Abs(mean) + factor*math.Sqrt(s.Diagonal(j))
 	}
 	return s
 }
 
-// magnitudes returns the size of each entry of the row's gradient, at worst,
-// when its share of the risk is z.
-func magnitudes(p *problem.Problem, c *problem.Row, z float64) []float64 {
-	factor := 0.0
-	if c.Random() {
-		factor = riskFactor(p, c, z)
+// norm returns the p-norm of the row when the variables have the given units.
+func (s *sizes) norm(units []float64, p float64) float64 {
+	terms := make([]float64, len(s.Mean))
+	for j, i := range s.Columns {
+		terms[j] = s.Mean[j] * units[i]
 	}
-	m := make([]float64, len(c.Mean))
-	for i, mean := range c.Mean {
-		m[i] = math.Abs(mean) + factor*math.Sqrt(c.Diagonal(i))
-	}
-	return m
+	return floats.Norm(terms, p)
 }
 
-// riskFactor returns √γ2·φ(z) + √γ1.
+// riskFactor returns √γ2·φ(z) + √γ1, or 0 for a deterministic row.
 func riskFactor(p *problem.Problem, c *problem.Row, z float64) float64 {
+	if !c.Random() {
+		return 0
+	}
 	return math.Sqrt(c.CovarianceScale()/math.Expm1(-z*math.Log(p.Confidence))) + math.Sqrt(c.Gamma1)
 }
 
-// capVariables lowers caps to twice the value at which each variable alone
-// would fill the row, if nothing in the row can make room.
-func capVariables(caps []float64, c *problem.Row, m []float64) {
-	sign := c.Sign()
-	if sign*c.Bound <= 0 || slices.ContainsFunc(c.Mean, func(v float64) bool { return sign*v < 0 }) {
-		return
+// equilibrate chooses a scaling from the problem's data alone.
+func (from *source) equilibrate() scaling {
+	p := from.reduction.Problem
+	s := scaling{Units: Units{X: ones(p.Size())}, damping: 1}
+	for k := range p.Constraints {
+		if p.Constraints[k].Random() {
+			s.Shares = append(s.Shares, 1)
+		}
 	}
-	for i, v := range m {
-		caps[i] = min(caps[i], 2*sign*c.Bound/v)
+	even := 1 / float64(len(s.Shares))
+	floats.Scale(even, s.Shares)
+
+	// Bounds, and rows with one entry, say nothing of a variable's size beside the others.
+	var coupling, all []sizes
+	caps := make([]float64, p.Size())
+	for i := range caps {
+		lower, upper := p.Bounds(i)
+		caps[i] = cmp.Or(2*max(-lower, upper), math.Inf(1))
+		for _, bound := range []float64{lower, upper} {
+			if !math.IsInf(bound, 0) {
+				all = append(all, sizes{problem.Moments{Mean: []float64{1}, Columns: []int{i}}, bound})
+			}
+		}
+	}
+	for k := range p.Constraints {
+		row := sizesOf(p, &p.Constraints[k], even)
+		if all = append(all, row); len(row.Mean) > 1 {
+			coupling = append(coupling, row)
+		}
+		capVariables(caps, p, &p.Constraints[k], even)
+	}
+	seen := balance(s.X, coupling)
+	size := cmp.Or(medianBound(s.X, coupling), medianBound(s.X, all), 1)
+	for i := range s.X {
+		if s.X[i] *= size; caps[i] < s.X[i] || !seen[i] && !math.IsInf(caps[i], 1) {
+			s.X[i] = caps[i]
+		}
+		s.X[i] = max(s.X[i], math.Abs(nearestZero(p.Bounds(i))))
+	}
+	s.Objective = objectiveUnit(p, s.X)
+	s.fitRows(from)
+	return s
+}
+
+// nearestZero returns the point of an interval that is nearest to 0.
+func nearestZero(lower, upper float64) float64 { return min(max(0, lower), upper) }
+
+// capVariables lowers caps to twice the value at which each variable alone
+// would fill the row, if nothing in the row can make room. A variable that
+// brings more deviation than its mean makes up for makes none.
+func capVariables(caps []float64, p *problem.Problem, c *problem.Row, z float64) {
+	room, factor := c.Sign()*c.Bound, riskFactor(p, c, z)
+	use := func(j int) float64 { return c.Sign()*c.Mean[j] + factor*math.Sqrt(c.Diagonal(j)) }
+	for j, mean := range c.Mean {
+		lower, _ := p.Bounds(c.Variable(j))
+		if room <= 0 || mean != 0 && lower < 0 || use(j) < -c.Sign()*mean {
+			return
+		}
+	}
+	for j := range c.Mean {
+		if use(j) > 0 {
+			caps[c.Variable(j)] = min(caps[c.Variable(j)], 2*room/use(j))
+		}
 	}
 }
 
-// balance equilibrates the 2-norms of the rows and columns of m·diag(x) by
-// changing x, and reports which columns have an entry.
-func balance(x []float64, m [][]float64) (seen []bool) {
+// balance equilibrates the rows and columns of rows·diag(x) by changing x, and
+// reports which columns have an entry.
+func balance(x []float64, rows []sizes) (seen []bool) {
+	columns, weights := make([]float64, len(x)), ones(len(rows))
 	seen = make([]bool, len(x))
-	columns, row := make([]float64, len(x)), make([]float64, len(x))
-	for range equilibrationPasses {
+	for pass := range largestEntryPasses + normPasses {
 		clear(columns)
-		for _, line := range m {
-			norm := floats.Norm(floats.MulTo(row, line, x), 2)
-			for i, v := range row {
-				columns[i] = math.Hypot(columns[i], v/norm)
+		for k := range rows {
+			row := &rows[k]
+			if pass >= largestEntryPasses {
+				weights[k] = 1 / row.norm(x, 2)
 			}
+			for j, i := range row.Columns {
+				if v := weights[k] * row.Mean[j] * x[i]; pass < largestEntryPasses {
+					columns[i] = max(columns[i], math.Sqrt(v))
+				} else {
+					columns[i] = math.Hypot(columns[i], v)
+				}
+			}
+			weights[k] /= math.Sqrt(weights[k] * row.norm(x, math.Inf(1)))
 		}
 		for i, norm := range columns {
 			if seen[i] = norm > 0; seen[i] {
@@ -129,63 +172,50 @@ func balance(x []float64, m [][]float64) (seen []bool) {
 	return seen
 }
 
-// medianBound returns the median nonzero bound once each row of m·diag(x) has
-// norm 1, or 0 if there is none.
-func medianBound(x []float64, m [][]float64, bounds []float64) float64 {
-	var sizes []float64
-	for k, line := range m {
-		if norm := weightedNorm(line, x); norm > 0 && bounds[k] != 0 {
-			sizes = append(sizes, math.Abs(bounds[k])/norm)
+// medianBound returns the median nonzero bound once each row has norm 1, or 0 if there is none.
+func medianBound(x []float64, rows []sizes) float64 {
+	var bounds []float64
+	for k := range rows {
+		if norm := rows[k].norm(x, 2); norm > 0 && rows[k].bound != 0 {
+			bounds = append(bounds, math.Abs(rows[k].bound)/norm)
 		}
 	}
-	if len(sizes) == 0 {
+	return median(bounds)
+}
+
+// median sorts some values, and returns the lower median, or 0 if there are none.
+func median(values []float64) float64 {
+	if slices.Sort(values); len(values) == 0 {
 		return 0
 	}
-	slices.Sort(sizes)
-	return sizes[(len(sizes)-1)/2]
+	return values[(len(values)-1)/2]
 }
 
-func weightedNorm(v, weights []float64) float64 {
-	return floats.Norm(floats.MulTo(make([]float64, len(v)), v, weights), 2)
-}
-
-func (s scaling) objectiveUnit(p *problem.Problem) float64 {
-	if s.printed {
-		return 1
-	}
-	o := &p.Objective
-	m := make([]float64, len(s.x))
+// objectiveUnit returns the unit in which the objective's gradient has norm 1.
+func objectiveUnit(p *problem.Problem, x []float64) float64 {
+	o, terms := &p.Objective, make([]float64, len(x))
 	for i, mean := range o.Mean {
-		m[i] = math.Abs(mean) + math.Sqrt(o.Gamma1*o.Diagonal(i)/float64(len(m)))
+		terms[i] = x[i] * (math.Abs(mean) + math.Sqrt(o.Gamma1*o.Diagonal(i)/float64(len(x))))
 	}
-	if norm := weightedNorm(m, s.x); norm > 0 {
-		return norm * s.damping
-	}
-	return s.damping
+	return cmp.Or(floats.Norm(terms, 2), 1)
 }
 
-// rowUnit returns the unit of constraint k; share is the index of its z, if it has one.
-func (s scaling) rowUnit(p *problem.Problem, k, share int) float64 {
-	if s.printed {
-		return 1
+// fitRows gives each row's gradient the norm 1, or less if its bound is far away.
+func (s *scaling) fitRows(from *source) {
+	p, shares := from.reduction.Problem, s.Shares
+	s.Rows = make([]float64, len(from.sides))
+	for k, side := range from.sides {
+		c, z := &p.Constraints[side.constraint], 1.0
+		if c.Random() {
+			z, shares = shares[0], shares[1:]
+		}
+		row := sizesOf(p, c, z)
+		unit := max(row.norm(s.X, 2), riskFactor(p, c, z)*math.Sqrt(c.BoundVariance))
+		if c.Relation != problem.Equal {
+			unit = max(unit, side.sign*side.bound/largestBound)
+		}
+		s.Rows[k] = cmp.Or(unit, math.Abs(side.bound), 1)
 	}
-	c, z := &p.Constraints[k], 1.0
-	if c.Random() {
-		z = s.shares[share]
-	}
-	unit := weightedNorm(magnitudes(p, c, z), s.x)
-	if c.BoundVariance > 0 {
-		unit = max(unit, riskFactor(p, c, z)*math.Sqrt(c.BoundVariance))
-	}
-	if room := c.Sign() * c.Bound; c.Relation != problem.Equal && room > 0 {
-		unit = max(unit, room/largestBound)
-	}
-	if unit == 0 && c.Bound != 0 {
-		return math.Abs(c.Bound)
-	} else if unit == 0 {
-		return 1
-	}
-	return unit
 }
 
 // share describes z number k, which belongs to the given row.
@@ -193,9 +223,9 @@ func (s scaling) share(k, row int) Share {
 	if s.printed {
 		return Share{Row: row, Unit: 1, Knee: printedKnee}
 	}
-	gain := min(math.Sqrt(float64(len(s.shares))), largestShareGain)
+	gain := min(math.Sqrt(float64(len(s.Shares))), largestShareGain)
 	floor := 1 / (floorRatio * gain)
 	// The knee lies below the floor, so that a share which rests on its floor
 	// does not also rest on a corner.
-	return Share{Row: row, Unit: gain * s.shares[k], Floor: floor, Knee: floor * 0.7}
+	return Share{Row: row, Unit: gain * s.Shares[k], Floor: floor, Knee: floor * 0.7}
 }

@@ -1,6 +1,7 @@
 package flow
 
 import (
+	"cmp"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -15,7 +16,11 @@ func (f *Flow) Box() (low, high State) {
 	lo, hi := make([]float64, f.Len()), make([]float64, f.Len())
 	typical := f.diagonalPoint()
 	for i := range f.Size(X) {
-		hi[i] = 2.5 * typical
+		lo[i], hi[i] = -2.5*typical, 2.5*typical
+	}
+	for _, b := range f.Bounds {
+		i, base := b.Variable, nearestZero(b.Lower, b.Upper)
+		lo[i], hi[i] = max(base+lo[i], b.Lower), min(base+hi[i], b.Upper)
 	}
 	pull := floats.Norm(f.Objective.Mean, 2)
 	for k := range f.Rows {
@@ -35,7 +40,7 @@ func (f *Flow) expectedShare(k int) float64 {
 	if f.scaling.printed {
 		return 1 / float64(len(f.Shares))
 	}
-	return f.scaling.shares[k]
+	return f.scaling.Shares[k]
 }
 
 // diagonalPoint returns the median t for which the terms of a row at
@@ -54,14 +59,10 @@ func (f *Flow) diagonalPoint() float64 {
 			sizes = append(sizes, math.Abs(row.Bound)/size)
 		}
 	}
-	if len(sizes) == 0 {
-		return 1
-	}
-	slices.Sort(sizes)
 	if f.scaling.printed {
-		return sizes[(len(sizes)-1)/2]
+		return cmp.Or(median(sizes), 1)
 	}
-	return min(sizes[(len(sizes)-1)/2], 1)
+	return min(cmp.Or(median(sizes), 1), 1, 2/math.Sqrt(float64(len(x))))
 }
 
 // Starts returns the initial states of RNN1 and RNN2: a random point of the box
@@ -77,7 +78,8 @@ func (f *Flow) Starts(random *rand.Rand) [2]State {
 }
 
 // Confine returns a fit initial state near y: inside the box, with Σz = 1, and
-// with x drawn in towards the origin until it meets every row that holds there.
+// with x drawn in towards the box's point nearest the origin, until it meets
+// every row that holds there.
 func (f *Flow) Confine(y State) State {
 	low, high := f.Box()
 	y = slices.Clone(y)
@@ -89,7 +91,9 @@ func (f *Flow) Confine(y State) State {
 
 	scaled, l := f.Scale(y), f.newLocal()
 	origin := slices.Clone(scaled)
-	clear(f.Part(X, origin))
+	for i := range f.Size(X) {
+		origin[i] = nearestZero(low[i], high[i]) / f.unit[i]
+	}
 	t := 1.0
 	for k := range f.Rows {
 		l.at(f, &f.Rows[k], origin)
@@ -99,6 +103,9 @@ func (f *Flow) Confine(y State) State {
 			t = min(t, inside/(inside-l.value)) // enough, since g is convex in x
 		}
 	}
-	floats.Scale(t, f.Part(X, y))
+	for i := range f.Size(X) {
+		base := nearestZero(low[i], high[i])
+		y[i] = base + t*(y[i]-base)
+	}
 	return y
 }

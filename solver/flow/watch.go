@@ -60,10 +60,10 @@ func (w *Watch) Flow() *Flow { return w.flow }
 // It leaves out what was learnt of z, which differs between equilibria.
 func (w *Watch) Base() *Flow {
 	s, first := w.flow.scaling.clone(), w.first.scaling
-	if slices.Equal(s.x, first.x) && s.damping == first.damping {
+	if slices.Equal(s.X, first.X) && s.Objective == first.Objective {
 		return w.first
 	}
-	s.shares = first.shares
+	s.Shares = first.Shares
 	return w.flow.rescaled(s)
 }
 
@@ -118,17 +118,14 @@ func (w *Watch) refit(y State, thorough bool) (*Flow, State) {
 	if w.frozen {
 		return nil, nil
 	}
-	if next := f.grown(y); next != nil && w.refits < 4*maxRefits {
+	if next := f.balanced(y, thorough && w.refits < maxRefits); next != nil && w.refits < 4*maxRefits {
 		w.refits++
 		return next, y
 	}
 	if !thorough || w.refits >= maxRefits {
 		return nil, nil
 	}
-	next, start := f.shrunk(y), y
-	if next == nil {
-		next, start = f.reshared(y, w.negligible)
-	}
+	next, start := f.reshared(y, w.negligible)
 	if next != nil {
 		w.refits++
 	}
@@ -166,7 +163,7 @@ func (w *Watch) drift(t float64) error {
 		straight := floats.AddScaledTo(make([]float64, len(a)), a, 1.0/3, step)
 		return step, floats.Distance(straight, b, 2) < 0.03*floats.Norm(step, 2) && floats.Norm(c, 2) > floats.Norm(a, 2)+noticeable
 	}
-	if step, climbs := steady(X); climbs && floats.Min(step) > -floats.Max(step)/100 {
+	if step, climbs := steady(X); climbs {
 		return f.unbounded(step)
 	}
 	if step, climbs := steady(Beta); climbs {
@@ -183,24 +180,28 @@ func (f *Flow) runaway(y State) error {
 	if f.scaling.printed {
 		limit *= runaway // the data's own units say little
 	}
-	if x := f.Part(X, scaled); floats.Max(x) > limit {
+	if x := f.Part(X, scaled); floats.Norm(x, math.Inf(1)) > limit {
 		return f.unbounded(x)
 	}
-	if beta := f.Part(Beta, scaled); f.scaling.damping > runaway || floats.Norm(beta, math.Inf(1)) > limit*largeState {
+	if beta := f.Part(Beta, scaled); floats.Norm(beta, math.Inf(1)) > limit*largeState {
 		return f.infeasible(beta)
 	}
 	return nil
 }
 
 func (f *Flow) unbounded(x []float64) error {
-	return fmt.Errorf("%w: %s grows without limit", ErrUnbounded, safetext.Quote(f.Problem.VariableName(floats.MaxIdx(x))))
+	return fmt.Errorf("%w: %s grows without limit", ErrUnbounded, safetext.Quote(f.Problem.VariableName(largest(x))))
 }
 
 func (f *Flow) infeasible(beta []float64) error {
-	worst := floats.MaxIdx(beta)
-	if low := floats.MinIdx(beta); -beta[low] > beta[worst] {
-		worst = low
-	}
-	name := f.Problem.RowName(f.Rows[worst].Constraint)
+	name := f.Problem.RowName(f.Rows[largest(beta)].Constraint)
 	return fmt.Errorf("%w: the multiplier of %s grows without limit", ErrInfeasible, safetext.Quote(name))
+}
+
+// largest returns the index of the entry of the largest magnitude.
+func largest(v []float64) int {
+	if low, high := floats.MinIdx(v), floats.MaxIdx(v); -v[low] <= v[high] {
+		return high
+	}
+	return floats.MinIdx(v)
 }

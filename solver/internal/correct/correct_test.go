@@ -3,12 +3,14 @@ package correct
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/duplex/duplex/internal/reference"
 	"github.com/duplex/duplex/solver/flow"
+	"github.com/duplex/duplex/solver/problem"
 )
 
 func TestGapIsOfSecondOrderInTheReadingsError(t *testing.T) {
@@ -53,7 +55,8 @@ func TestNoPointComesFromAnInfeasibleProblem(t *testing.T) {
 }
 
 func TestProjectionOntoASimplex(t *testing.T) {
-	simplex := polyhedron{rows: []halfspace{{normal: []float64{1, 1, 1}, bound: 1, plane: true}}, zero: make([]bool, 3)}
+	plane, _ := newSlab(problem.Moments{Mean: []float64{1, 1, 1}}, interval{1, 1})
+	simplex := polyhedron{slices.Repeat([]interval{{0, math.Inf(1)}}, 3), []slab{plane, plane}}
 	if got, want := simplex.project([]float64{1, 0.6, -0.5}), []float64{0.7, 0.3, 0}; !floats.EqualApprox(got, want, 1e-12) {
 		t.Errorf("projection %v, want %v", got, want)
 	}

@@ -5,154 +5,76 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mat"
+
+	"github.com/duplex/duplex/solver/problem"
 )
 
 // rounding is the distance, relative to a point's size, that counts as none.
 const rounding = 1e-13
 
-// halfspace is normal·x ≤ bound, or the plane normal·x = bound.
-type halfspace struct {
-	normal []float64
-	bound  float64
-	plane  bool
+// interval is the numbers from low to high; either may be infinite.
+type interval struct{ low, high float64 }
+
+func (v interval) clip(x float64) float64 { return min(max(x, v.low), v.high) }
+
+// inside reports whether x is strictly between the ends.
+func (v interval) inside(x float64) bool { return v.low < x && x < v.high }
+
+// slab keeps normal·x within an interval. Its normal is sparse, and has norm 1.
+type slab struct {
+	problem.Moments
+	interval
 }
 
-// outside returns the distance by which x misses the halfspace.
-func (h *halfspace) outside(x []float64) float64 {
-	miss := floats.Dot(h.normal, x) - h.bound
-	if h.plane {
-		miss = math.Abs(miss)
-	}
-	if miss <= 0 {
-		return 0
-	}
-	return miss / floats.Norm(h.normal, 2)
+// newSlab scales normal·x ∈ limits. It reports false if the normal is zero.
+func newSlab(normal problem.Moments, limits interval) (slab, bool) {
+	s := slab{Moments: normal.Sparse()}
+	norm := floats.Norm(s.Mean, 2)
+	floats.Scale(1/norm, s.Mean)
+	s.interval = interval{limits.low / norm, limits.high / norm}
+	return s, norm > 0
 }
 
-// polyhedron is the x ≥ 0 that meet some rows, with some entries held at zero.
+// polyhedron is the points of a box that lie in some slabs.
 type polyhedron struct {
-	rows []halfspace
-	zero []bool
+	box  []interval
+	rows []slab
 }
 
-func (p *polyhedron) contains(x []float64) bool { return p.worst(x, rounding*floats.Norm(x, 2)) < 0 }
+// with returns the polyhedron with some more rows.
+func (p polyhedron) with(rows ...slab) polyhedron {
+	return polyhedron{p.box, append(slices.Clip(p.rows), rows...)}
+}
 
-// worst returns the row that x misses by most, or -1 if all are within tolerance.
-func (p *polyhedron) worst(x []float64, tolerance float64) int {
-	worst := -1
-	for k := range p.rows {
-		if miss := p.rows[k].outside(x); miss > tolerance {
-			worst, tolerance = k, miss
+func (p polyhedron) contains(x []float64) bool {
+	tolerance := rounding * floats.Norm(x, 2)
+	for i, v := range x {
+		if p.box[i].clip(v) != v {
+			return false
 		}
 	}
-	return worst
+	return !slices.ContainsFunc(p.rows, func(s slab) bool {
+		v := s.MeanAt(x)
+		return math.Abs(v-s.clip(v)) > tolerance
+	})
 }
 
 // reach returns the largest t up to limit for which from + t·direction stays inside.
-func (p *polyhedron) reach(from, direction []float64, limit float64) float64 {
-	for i, d := range direction {
-		if d < 0 {
-			limit = min(limit, -from[i]/d)
+func (p polyhedron) reach(from, direction []float64, limit float64) float64 {
+	within := func(v interval, at, rate float64) {
+		switch {
+		case v.low == v.high: // both points lie on it
+		case rate > 0:
+			limit = min(limit, (v.high-at)/rate)
+		case rate < 0:
+			limit = min(limit, (v.low-at)/rate)
 		}
 	}
-	for _, h := range p.rows {
-		if rate := floats.Dot(h.normal, direction); !h.plane && rate > 0 {
-			limit = min(limit, (h.bound-floats.Dot(h.normal, from))/rate)
-		}
+	for i, v := range p.box {
+		within(v, from[i], direction[i])
+	}
+	for _, s := range p.rows {
+		within(s.interval, s.MeanAt(from), s.MeanAt(direction))
 	}
 	return limit
-}
-
-// project returns the point of the polyhedron nearest to x, or nil if it finds
-// none. It is an active-set method: hold a set of constraints as equalities,
-// release one that pulls the wrong way, or else add what is violated.
-func (p *polyhedron) project(x []float64) []float64 {
-	var held []int
-	for k, h := range p.rows {
-		if h.plane {
-			held = append(held, k)
-		}
-	}
-	zero := slices.Clone(p.zero)
-	tolerance := rounding * max(floats.Norm(x, 2), 1)
-	for range 20 + 4*(len(p.rows)+len(x)) {
-		free, pulls := p.nearest(x, held, zero)
-		if free == nil {
-			return nil
-		}
-		point, release := slices.Clone(free), -1
-		for i := range point {
-			if zero[i] {
-				point[i] = 0
-				if !p.zero[i] && free[i] > tolerance && (release < 0 || free[i] > free[release]) {
-					release = i
-				}
-			}
-		}
-		loose := -1
-		for j, k := range held {
-			if !p.rows[k].plane && pulls[j] < -tolerance && (loose < 0 || pulls[j] < pulls[loose]) {
-				loose = j
-			}
-		}
-		lowest, worst := floats.MinIdx(point), p.worst(point, tolerance)
-		switch {
-		case loose >= 0:
-			held = slices.Delete(held, loose, loose+1)
-		case release >= 0:
-			zero[release] = false
-		case point[lowest] < -tolerance:
-			zero[lowest] = true
-		case worst < 0:
-			return point
-		case !slices.Contains(held, worst):
-			held = append(held, worst)
-		default: // the held rows contradict each other; the oldest that may go, goes
-			oldest := slices.IndexFunc(held, func(k int) bool { return !p.rows[k].plane })
-			if oldest < 0 {
-				return nil
-			}
-			held = slices.Delete(held, oldest, oldest+1)
-		}
-	}
-	return nil
-}
-
-// nearest returns x - Σ pull·normal/|normal|, with the pulls that put it on the
-// held rows once the entries in zero are cleared.
-func (p *polyhedron) nearest(x []float64, held []int, zero []bool) (point, pulls []float64) {
-	point = slices.Clone(x)
-	if len(held) == 0 {
-		return point, nil
-	}
-	a, miss := mat.NewDense(len(held), len(x), nil), mat.NewVecDense(len(held), nil)
-	norms := make([]float64, len(held))
-	for j, k := range held {
-		h := &p.rows[k]
-		if norms[j] = floats.Norm(h.normal, 2); norms[j] == 0 {
-			norms[j] = 1
-		}
-		for i, v := range h.normal {
-			if !zero[i] {
-				a.Set(j, i, v/norms[j])
-			}
-		}
-		miss.SetVec(j, floats.Dot(a.RawRowView(j), x)-h.bound/norms[j])
-	}
-	var svd mat.SVD
-	if !svd.Factorize(a, mat.SVDThin) {
-		return nil, nil
-	}
-	var u mat.Dense
-	svd.UTo(&u)
-	pulls = make([]float64, len(held))
-	for r, sigma := range svd.Values(nil)[:svd.Rank(1e-9)] {
-		column := mat.Col(nil, r, &u)
-		floats.AddScaled(pulls, floats.Dot(column, miss.RawVector().Data)/(sigma*sigma), column)
-	}
-	for j, k := range held {
-		floats.AddScaled(point, -pulls[j]/norms[j], p.rows[k].normal)
-	}
-	return point, pulls
 }

@@ -56,7 +56,7 @@ func Write(ctx context.Context, w io.Writer, r Run) error {
 		return err
 	}
 	built := r.Comparison.Deck.Circuit
-	p := page{Run: r, Problem: built.Graph.Flow.Problem, Circuit: built, Kinds: []circuit.PartKind{
+	p := page{Run: r, Problem: built.Graph.Flow.Source(), Circuit: built, Kinds: []circuit.PartKind{
 		circuit.OpAmp, circuit.Multiplier, circuit.Resistor, circuit.Capacitor, circuit.Diode, circuit.Switch, circuit.DAC,
 	}}
 	if err := p.draw(ctx); err != nil {
