@@ -41,13 +41,13 @@ func isLabelWord(heading string) bool {
 // does not make its column pass for labels.
 func looksNumeric(cell string) bool {
 	bare := strings.Map(func(r rune) rune {
-		if unicode.Is(unicode.Sc, r) || strings.ContainsRune(",'() \u00a0\u202f", r) {
+		if unicode.Is(unicode.Sc, r) || strings.ContainsRune(",()"+spacers, r) {
 			return -1
 		}
 		return r
 	}, cell)
 	_, err := quantity.Number(bare)
-	return err == nil || strings.EqualFold(cell, "NaN")
+	return err == nil || grouped.MatchString(strings.ReplaceAll(strings.TrimLeft(strings.Split(cell, ",")[0], "+-−"), ".", "_")) || strings.EqualFold(cell, "NaN")
 }
 
 // headings returns a record's cells without the "# " that NumPy puts before a header.
@@ -91,6 +91,25 @@ func (t *Table) Named(names []string) (Layout, error) {
 		advice = "; " + strings.Replace(document.Suggest(missing[0], spare), "expected one of", "the unused headings are", 1)
 	}
 	return Layout{}, t.errorf(best.line, "no column is headed %s%s", safetext.Quote(missing[0]), advice)
+}
+
+// Headed returns the indices of the names that some line near the top has as a heading.
+func (t *Table) Headed(names []string) []int {
+	headings := map[string]bool{}
+	for _, r := range t.probe {
+		for _, h := range r.headings() {
+			if !looksNumeric(h) {
+				headings[h] = true
+			}
+		}
+	}
+	var found []int
+	for i, name := range names {
+		if headings[name] {
+			found = append(found, i)
+		}
+	}
+	return found
 }
 
 type matcher struct {

@@ -26,6 +26,8 @@ const (
 
 // Table is a CSV text whose separator is known.
 type Table struct {
+	Warnings []string // of what had to be guessed, so far
+
 	name      string
 	text      string
 	separator rune
@@ -34,8 +36,9 @@ type Table struct {
 
 // record is a row that is not empty, with its cells trimmed.
 type record struct {
-	line  int
-	cells []string
+	line   int
+	cells  []string
+	quoted bool // the first cell is in quotes, and some other is not
 }
 
 func (r record) cell(i int) string {
@@ -74,16 +77,21 @@ func Parse(name, text string) (*Table, error) {
 	if len(t.probe) == 0 {
 		return nil, fmt.Errorf("%s: the file is empty", name)
 	}
+	t.findRowNames()
 	return t, nil
 }
 
 // Read prepares the regular file at path.
 func Read(path string) (*Table, error) {
-	text, err := textfile.ReadRegular(path, MaxBytes)
+	text, err := textfile.LoadRegular(path, MaxBytes)
 	if err != nil {
 		return nil, err
 	}
-	return Parse(path, text)
+	t, err := Parse(path, text.Content)
+	if err == nil {
+		t.Warnings = append(text.Warnings, t.Warnings...)
+	}
+	return t, err
 }
 
 // Size returns the length of the text in bytes.
@@ -91,6 +99,10 @@ func (t *Table) Size() int { return len(t.text) }
 
 func (t *Table) errorf(line int, format string, args ...any) error {
 	return fmt.Errorf("%s:%d: %w", t.name, line, fmt.Errorf(format, args...))
+}
+
+func (t *Table) warnf(line int, format string, args ...any) {
+	t.Warnings = append(t.Warnings, t.errorf(line, format, args...).Error())
 }
 
 // findSeparator heeds Excel's "sep=" line. Otherwise it takes the first
@@ -161,6 +173,7 @@ func (t *Table) records() iter.Seq2[record, error] {
 		reader := csv.NewReader(strings.NewReader(t.text))
 		reader.Comma, reader.FieldsPerRecord, reader.TrimLeadingSpace = t.separator, -1, t.separator != '\t'
 		for {
+			start := reader.InputOffset()
 			cells, err := reader.Read()
 			if errors.Is(err, io.EOF) {
 				return
@@ -176,7 +189,9 @@ func (t *Table) records() iter.Seq2[record, error] {
 				cells[i] = strings.TrimSpace(cell)
 			}
 			line, _ := reader.FieldPos(0)
-			if r := (record{line, cells}); r.width() > 0 && !yield(r, nil) {
+			raw := strings.TrimSpace(t.text[start:reader.InputOffset()])
+			quoted := strings.HasPrefix(raw, `"`) && strings.Count(raw, `"`) < 2*len(cells)
+			if r := (record{line, cells, quoted}); r.width() > 0 && !yield(r, nil) {
 				return
 			}
 		}

@@ -38,6 +38,10 @@ var savedForms = map[string]string{
 	"numbered rows":  "shift,a,b\n1,1.5,-2\n2,3,0.25\n3,7,9\n",
 	"pandas":         ",a,b\n0,1.5,-2\n1,3,0.25\n2,7,9\n",
 	"notes":          "a,b,note\n1.5,-2,\n3,0.25,\"late,\nagain\"\n7,9,\n",
+	"R":              "\"a\",\"b\"\n\"4\",1.5,-2\n\"9\",3,0.25\n\"2\",7,9\n",
+	"R, spaces":      "\"a\" \"b\"\n\"1\" 1.5 -2\n\"2\" 3 0.25\n\"3\" 7 9\n",
+	"R, no quotes":   "a\tb\n1\t1.5\t-2\n2\t3\t0.25\n3\t7\t9\n",
+	"R, labels":      "a;b\nMon;1,5;-2\nTue;3;0,25\nWed;7;9\n",
 	"spelt numbers":  "A,B\n15e-1,−2\n+3,25%\n7.,9E0\n",
 }
 
@@ -48,6 +52,43 @@ func TestSavedFormsGiveTheSameNumbers(t *testing.T) {
 			if got, err := read(text, names...); !slices.Equal(got, want) {
 				t.Errorf("%s, names %v: got %v, %v", form, names, got, err)
 			}
+		}
+	}
+}
+
+func TestThousandsSeparators(t *testing.T) {
+	want := []float64{1234.5, -2345678, 3456, 0.125}
+	for _, text := range []string{
+		"a,b\n\"1,234.5\",\"-2,345,678\"\n\"3,456\",0.125\n",
+		"a,b\n\"1,234.5\",\"-23,45,678\"\n\"3,456\",12.5%\n",
+		"a;b\n1.234,5;-2.345.678\n3.456;0,125\n",
+		"a;b\n1 234,5;−2\u00a0345\u00a0678\n3\u202f456;0,125\n",
+		"a\tb\n1'234.5\t-2’345’678\n3'456\t0.125\n",
+		"a,b\n1234.5,-2345678\n\"3,456\",0.125\n",
+	} {
+		for _, names := range [][]string{nil, {"a", "b"}} {
+			if got, err := read(text, names...); !slices.Equal(got, want) {
+				t.Errorf("%q, names %v: got %v, %v", text, names, got, err)
+			}
+		}
+	}
+}
+
+func TestGuessesWarn(t *testing.T) {
+	for text, want := range map[string]string{
+		savedForms["R"]:         "",
+		savedForms["R, labels"]: "f:1: the header is one cell short",
+		"a;b\n1.234;2.345,5\n":  "",
+		"a;b\n1.234;987,5\n":    `f:2: the mark in "1.234" is taken to group thousands`,
+	} {
+		table, err := Parse("f", text)
+		if err != nil {
+			t.Fatal(err)
+		}
+		layout, _ := table.Named([]string{"a", "b"})
+		_, err = table.Numbers(layout)
+		if got := strings.Join(table.Warnings, ""); err != nil || !strings.HasPrefix(got, want) || want == "" && got != "" {
+			t.Errorf("%q: got %q, %v", text, got, err)
 		}
 	}
 }
@@ -78,7 +119,12 @@ func TestDoubtIsRefused(t *testing.T) {
 		"a;b\n1.234;987\n":                   `f:2: "1.234" is ambiguous`,
 		"a;b\n1,234;987\n":                   `f:2: "1,234" is ambiguous`,
 		"a;b\n1,5;2.345\n":                   "has a comma, but",
-		"a;b\n1.234,5;2\n":                   "thousands separators",
+		"a;b\n1.23,5;2\n":                    "is not a number, with or without thousands separators",
+		"a;b\n1 23;2\n":                      "is not a number, with or without thousands separators",
+		"a;b\n1.234,5;2.5\n":                 `f:2: "2.5" has decimals after the mark with which "1.234,5" on line 2 groups`,
+		"a;b\n1.234.567;2,345,678\n":         "groups thousands in another way",
+		"a,b\n1,5,2\n7,25,3\n4,5,4\n":        "f:2: 3 cells, but the header has 2",
+		"date,a,b\nMon,1,5,2\nTue,7,25,3\n":  "f:2: 4 cells, but the header has 3",
 		"day,a,b\nMon,1,2\nTotal,1,2\n":      `f:3: the row "Total" is a summary`,
 		"a,b\n1,2\n3,4\n5,6\n9,9\n18,21\n":   "f:6: this row is the total",
 		"a,b\nkg,kg\n1,2\n":                  "f:",
