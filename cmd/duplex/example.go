@@ -23,17 +23,18 @@ import (
 //go:embed examples
 var exampleFiles embed.FS
 
-// example is a bundled problem: examples/NAME.yaml and the samples that it names.
+// example is a bundled problem: examples/NAME.yaml and the files that it names.
 type example struct {
 	name, about string
-	samples     []string
+	files       []string
 }
 
 var examples = []example{
 	{name: "profit-7x4", about: "the paper's profit problem, 7 products on 4 machines"},
 	{name: "profit-3x2", about: "the same, small enough to read the whole deck"},
 	{name: "profit-7x4-d2", about: "uncertain moments (set D2)"},
-	{name: "workshop", about: "every kind of row, one from observations", samples: []string{"paint-times.csv"}},
+	{name: "workshop", about: "every kind of row, one from observations", files: []string{"paint-times.csv"}},
+	{name: "bakery", about: "an LP file, and the few lines that make it uncertain", files: []string{"bakery.lp"}},
 	{name: "cattle-feed", about: "a published minimisation with >= and = rows"},
 	{name: "two-optima", about: "two local optima"},
 }
@@ -87,7 +88,7 @@ func exampleFileNames(wanted []string) ([]string, error) {
 	for _, e := range examples {
 		names = append(names, e.name)
 		if len(wanted) == 0 || slices.Contains(wanted, e.name) {
-			files = slices.Concat(files, []string{e.name + ".yaml"}, e.samples)
+			files = slices.Concat(files, []string{e.name + ".yaml"}, e.files)
 		}
 	}
 	for _, name := range wanted {

@@ -1,12 +1,10 @@
 package main
 
 import (
-	"path/filepath"
 	"strings"
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/duplex/duplex/internal/atomicfile"
 	"github.com/duplex/duplex/internal/quantity"
 	"github.com/duplex/duplex/solver/problem"
 )
@@ -57,12 +55,17 @@ func generate(c *cli.Context) error {
 	if err != nil {
 		return badInput(err)
 	}
-	path, write := c.String("output"), p.WriteYAML
-	if c.Bool("json") || strings.EqualFold(filepath.Ext(path), ".json") {
-		write = p.WriteJSON
+	path := c.String("output")
+	write := problemWriterFor(path)
+	switch {
+	case c.Bool("json"):
+		write = writeProblemJSON
+	case write == nil:
+		write = writeProblemYAML
 	}
 	if path == "" {
-		return write(c.App.Writer)
+		_, err := write(p, c.App.Writer)
+		return err
 	}
-	return atomicfile.Write(path, write)
+	return saveProblem(c, p, path, write)
 }

@@ -56,6 +56,7 @@ func commands() []*cli.Command {
 		// Problems and the paper.
 		exampleCommand(),
 		generateCommand(),
+		convertCommand(),
 		boundsCommand(),
 		verifyCommand(),
 		paperCommand(),

@@ -63,7 +63,7 @@ type verifyOutput struct {
 	Objective   float64    `json:"objective"`
 	Probability float64    `json:"probability"` // worst case
 	Confidence  float64    `json:"confidence"`
-	Violation   float64    `json:"violation"` // of x ≥ 0 and the deterministic rows
+	Violation   float64    `json:"violation"` // of the bounds and the deterministic rows
 	Feasible    bool       `json:"feasible"`
 	Level       float64    `json:"level"` // of the intervals
 	Laws        []lawCount `json:"laws"`
@@ -163,7 +163,9 @@ func replay(c *cli.Context, p *problem.Problem, x []float64) ([]lawCount, error)
 			err = fmt.Errorf("%s is given twice", safetext.Quote(p.RowName(k)))
 		}
 		if err == nil {
-			observations[k], err = p.ReadSamples(path)
+			var warnings []string
+			observations[k], warnings, err = p.ReadRowSamples(path, k)
+			warn(c, warnings...)
 		}
 		if err != nil {
 			return nil, usagef("--samples: %w", err)
@@ -206,7 +208,7 @@ func (o *verifyOutput) print(w io.Writer, p *problem.Problem) {
 	}
 	fmt.Fprintf(w, "%s: %s\nobjective\t%.8g\n", safetext.Name(o.Problem), verdict, o.Objective)
 	fmt.Fprintf(w, "worst-case rate\t%.4f%% (allowed: %.4f%%)\n", 100*(1-o.Probability), 100*(1-o.Confidence))
-	fmt.Fprintf(w, "deterministic rows and x ≥ 0\tmissed by %.2g\n", o.Violation)
+	fmt.Fprintf(w, "deterministic rows and bounds\tmissed by %.2g\n", o.Violation)
 	fmt.Fprintf(w, "\nlaw\tviolated\trate\t%g%% interval\tmost often\n", 100*o.Level)
 	for _, l := range o.Laws {
 		if l.Count == nil {

@@ -16,7 +16,7 @@ const (
 	MaxBytes  = 64 << 20
 	MaxDepth  = 32
 	MaxValues = 8_000_000 // with every alias expanded
-	MaxNodes  = 1_000_000 // values outside long [...] lists of numbers, which cost far more memory
+	MaxNodes  = 1_000_000 // values outside long [...] lists of numbers and flat {...} mappings, which cost far more memory
 )
 
 // Read parses the YAML or JSON file at path.
@@ -39,6 +39,24 @@ func Parse(name, text string) (*Node, error) {
 		}
 	}
 	return parseYAML(source, text)
+}
+
+// CheckSize returns an error if Parse would refuse the text for its size. It is
+// far cheaper than Parse for YAML.
+func CheckSize(name, text string) error {
+	if len(text) > MaxBytes {
+		return fmt.Errorf("%s: larger than the limit of %d MiB", name, MaxBytes>>20)
+	}
+	s := &source{name: name}
+	if json.Valid([]byte(text)) {
+		_, err := parseJSON(s, text)
+		return err
+	}
+	blanked, _, err := lift(s, text, func(position) bool { return true })
+	if err == nil && entryMarks(blanked) > MaxNodes {
+		return s.tooManyNodes()
+	}
+	return err
 }
 
 // source is what the nodes of one document share.
@@ -70,6 +88,6 @@ func (s *source) tooManyValues(at position) error {
 }
 
 func (s *source) tooManyNodes() error {
-	return fmt.Errorf("%s: more entries than the limit of %d, or of %d in long lists of numbers written as [1, 2, ...]",
+	return fmt.Errorf("%s: more entries than the limit of %d, or of %d in numbers written as [1, 2, ...] or {a: 1, b: 2, ...}",
 		s.name, MaxNodes, MaxValues)
 }

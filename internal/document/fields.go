@@ -28,8 +28,7 @@ func (n *Node) Fields(label string, known ...string) (Fields, error) {
 	}
 	fields := Fields{}
 	var merged []*Node
-	for pair := range slices.Chunk(n.items, 2) {
-		key, value := pair[0], pair[1]
+	for key, value := range n.Pairs() {
 		name := strings.ToLower(strings.TrimSpace(key.text))
 		switch {
 		case name == "<<" && value.kind == list:
@@ -60,11 +59,9 @@ func (n *Node) Fields(label string, known ...string) (Fields, error) {
 
 // Lookup returns the value of one key of a mapping, or nil, and checks nothing else.
 func (n *Node) Lookup(key string) *Node {
-	if n.kind == mapping {
-		for pair := range slices.Chunk(n.items, 2) {
-			if strings.EqualFold(pair[0].text, key) {
-				return pair[1]
-			}
+	for name, value := range n.Pairs() {
+		if strings.EqualFold(name.text, key) {
+			return value
 		}
 	}
 	return nil

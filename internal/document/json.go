@@ -62,7 +62,14 @@ func (w *jsonWalker) value(depth int) (*Node, error) {
 	switch w.rest[0] {
 	case '{':
 		n.kind = mapping
-		return n, w.children(n, depth)
+		pairs, length := packMapping(w.rest)
+		if pairs == 0 {
+			return n, w.children(n, depth)
+		}
+		if w.values += pairs; w.values > MaxValues {
+			return nil, w.source.tooManyValues(n.at)
+		}
+		n.flat = &flatMapping{w.take(length), n.at}
 	case '[':
 		n.kind = list
 		numbers, length := packList(w.rest)
@@ -81,7 +88,7 @@ func (w *jsonWalker) value(depth int) (*Node, error) {
 				end++
 			}
 		}
-		n.kind = scalar
+		n.kind, n.quoted = scalar, true
 		return n, json.Unmarshal([]byte(w.take(end+1)), &n.text)
 	default:
 		if n.text = w.take(strings.IndexAny(w.rest, " \t\r\n,]}")); n.text != "null" {

@@ -24,9 +24,11 @@ type Node struct {
 	source  *source
 	at      position
 	kind    kind
+	quoted  bool // the text was in quotes, so << is not YAML's merge key
 	text    string
-	items   []*Node   // a list's entries, or a mapping's keys and values in turn
-	numbers []float64 // in place of items, for a long list of numbers
+	items   []*Node      // a list's entries, or a mapping's keys and values in turn
+	numbers []float64    // in place of items, for a long list of numbers
+	flat    *flatMapping // in place of items, for a flat mapping
 }
 
 // Errorf returns an error that starts with the node's file, line and column.
@@ -72,6 +74,9 @@ func (n *Node) Text(label string) (string, error) {
 
 // Number returns a finite number, in any form that quantity.Number takes.
 func (n *Node) Number(label string) (float64, error) { return n.parse(label, quantity.Number) }
+
+// Limit returns a number that may be infinite, written inf, -inf or as YAML's .inf.
+func (n *Node) Limit(label string) (float64, error) { return n.parse(label, quantity.Limit) }
 
 // Quantity returns a value such as 3MHz, in any form that quantity.Parse takes.
 func (n *Node) Quantity(label string, unit quantity.Unit) (float64, error) {

@@ -60,11 +60,12 @@ func (c *commaCheck) add(entry string, tight bool) {
 	}
 	c.tight++
 	c.run++
-	startsWithDigit := entry != "" && entry[0] >= '0' && entry[0] <= '9'
 	c.padded = c.padded || len(entry) > 1 && entry[0] == '0' && entry[1] >= '0' && entry[1] <= '9'
-	c.regular = c.regular || c.run > 1 || !startsWithDigit || strings.Contains(entry, ".") || strings.Contains(c.previous, ".")
+	c.regular = c.regular || c.run > 1 || !startsWithDigit(entry) || strings.Contains(entry, ".") || strings.Contains(c.previous, ".")
 	c.previous = entry
 }
+
+func startsWithDigit(text string) bool { return text != "" && text[0] >= '0' && text[0] <= '9' }
 
 func (c *commaCheck) suspect() bool {
 	return c.padded || !c.regular && c.tight > 0 && c.tight < c.entries-1

@@ -6,19 +6,27 @@ import (
 	"io"
 	"regexp"
 	"strings"
+	"unicode/utf8"
 
 	"go.yaml.in/yaml/v4"
 
 	"github.com/duplex/duplex/internal/safetext"
 )
 
-// lifted holds the long lists of numbers that were taken out of a text before
-// parsing, by the position of their opening bracket.
-type lifted map[position][]float64
+// lifted holds the long lists of numbers and the flat mappings that were taken
+// out of a text before parsing, by the position of their opening bracket.
+type lifted map[position]packed
 
-// parseYAML hands the parser a text whose long lists of numbers are blanked.
-// What only looked like a list, inside a name or a comment, does not come back
-// as an empty list at its place; the text is then parsed again with it left in.
+// packed is a long list of numbers or a flat mapping, with the count of its values.
+type packed struct {
+	numbers []float64
+	flat    *flatMapping
+	values  int
+}
+
+// parseYAML hands the parser a text in which those are blanked. What only
+// looked like one, inside a name or a comment, does not come back as an empty
+// list or mapping at its place; the text is then parsed again with it left in.
 func parseYAML(s *source, text string) (*Node, error) {
 	wanted := func(position) bool { return true }
 	for attempt := 0; ; attempt++ {
@@ -35,33 +43,45 @@ func parseYAML(s *source, text string) (*Node, error) {
 		if err != nil || len(c.found) == len(lists) {
 			return root.node, err
 		}
-		wanted = func(at position) bool { return attempt == 0 && c.found[at] != nil }
+		wanted = func(at position) bool { return attempt == 0 && c.found[at].values > 0 }
 	}
 }
 
 func lift(s *source, text string, wanted func(position) bool) (string, lifted, error) {
 	var blanked strings.Builder
-	lists, at, values := lifted{}, position{1, 1}, 0
+	found, at, values := lifted{}, position{1, 1}, 0
+	unseen := len(text) // how much of the text no search for a mapping has been over
 	for {
-		start := strings.IndexByte(text, '[')
+		start := strings.IndexAny(text, "[{")
 		if start < 0 {
 			blanked.WriteString(text)
-			return blanked.String(), lists, nil
+			return blanked.String(), found, nil
 		}
 		blanked.WriteString(text[:start+1])
 		at, text = at.after(text[:start]), text[start:]
-		numbers, length := packList(text)
-		if numbers == nil || !wanted(at) {
+		var p packed
+		var length int
+		if text[0] == '[' {
+			p.numbers, length = packList(text)
+			p.values = len(p.numbers)
+		} else if len(text) <= unseen {
+			p.values, length = packMapping(text)
+			p.flat, unseen = &flatMapping{text[:length], at}, len(text)-length+1
+		}
+		if p.values == 0 || !wanted(at) {
 			at, text = at.after("["), text[1:]
 			continue
 		}
-		if values += len(numbers); values > MaxValues {
+		if values += p.values; values > MaxValues {
 			return "", nil, s.tooManyValues(at)
 		}
-		lists[at] = numbers
+		if found[at] = p; len(found) > MaxNodes {
+			return "", nil, s.tooManyNodes()
+		}
 		body := text[1 : length-1]
 		blanked.WriteString(strings.Repeat("\n", strings.Count(body, "\n")))
-		blanked.WriteString(strings.Repeat(" ", len(body)-1-strings.LastIndexByte(body, '\n')) + "]")
+		blanked.WriteString(strings.Repeat(" ", utf8.RuneCountInString(body[strings.LastIndexByte(body, '\n')+1:])))
+		blanked.WriteByte(text[length-1])
 		at, text = at.after(text[:length]), text[length:]
 	}
 }
@@ -181,11 +201,14 @@ func (c *converter) convert(from *yaml.Node, depth int) (sized, error) {
 	case strings.HasPrefix(from.Tag, "!") && !strings.HasPrefix(from.Tag, "!!"), from.Tag == "!!binary":
 		return sized{}, c.source.errorf(at, "the tag %s is not supported", safetext.Quote(from.Tag))
 	}
-	n := &Node{source: c.source, at: at, kind: kindOf(from), text: from.Value}
+	n := &Node{source: c.source, at: at, kind: kindOf(from), text: from.Value, quoted: from.Style&(yaml.SingleQuotedStyle|yaml.DoubleQuotedStyle) != 0}
 	result := sized{node: n, values: 1 + len(n.text)/8}
-	if n.kind == list && len(from.Content) == 0 {
-		n.numbers = c.claim(from)
-		result.values += len(n.numbers)
+	if (n.kind == list || n.kind == mapping) && len(from.Content) == 0 {
+		p := c.claim(from)
+		n.numbers, n.flat = p.numbers, p.flat
+		if result.values += p.values; p.flat != nil {
+			result.values += len(p.flat.text) / 64 // an alias of long names is not free either
+		}
 	}
 	for _, child := range from.Content {
 		item, err := c.convert(child, depth+1)
@@ -204,17 +227,17 @@ func (c *converter) convert(from *yaml.Node, depth int) (sized, error) {
 	return result, nil
 }
 
-// claim returns the numbers lifted out of an empty list, if any were.
-func (c *converter) claim(empty *yaml.Node) []float64 {
+// claim returns what was lifted out of an empty list or mapping, if anything was.
+func (c *converter) claim(empty *yaml.Node) packed {
 	at := positionOf(empty)
 	if empty.Anchor != "" { // the node starts at "&name "
 		at.column += int32(len(empty.Anchor)) + 2
 	}
-	numbers := c.lists[at]
-	if numbers != nil {
-		c.found[at] = numbers
+	p := c.lists[at]
+	if p.values > 0 {
+		c.found[at] = p
 	}
-	return numbers
+	return p
 }
 
 func kindOf(n *yaml.Node) kind {

@@ -4,6 +4,7 @@ package quantity
 
 import (
 	"fmt"
+	"math"
 	"regexp"
 	"strconv"
 	"strings"
@@ -41,6 +42,18 @@ func Number(text string) (float64, error) {
 		return scaled(text, digits, -2)
 	}
 	return scaled(text, digits, 0)
+}
+
+// Limit is Number for a value that may also be inf or -inf.
+func Limit(text string) (float64, error) {
+	digits := strings.ToLower(strings.ReplaceAll(strings.TrimSpace(text), "−", "-"))
+	switch {
+	case !strings.ContainsAny(digits, "i∞") || !nonFinite.MatchString(digits):
+		return Number(text)
+	case digits[0] == '-':
+		return math.Inf(-1), nil
+	}
+	return math.Inf(1), nil
 }
 
 // scaled returns digits × 10^power, rounded once. Errors quote text.

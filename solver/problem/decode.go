@@ -3,6 +3,7 @@ package problem
 import (
 	"fmt"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/duplex/duplex/internal/document"
@@ -11,9 +12,10 @@ import (
 
 // The keys of a problem file.
 var (
-	problemKeys   = []string{"name", "sense", "confidence", "ambiguity", "variables", "objective", "constraints", "$schema"}
-	objectiveKeys = []string{"mean", "variance", "covariance", "samples", "gamma1"}
-	rowKeys       = []string{"name", "mean", "variance", "covariance", "samples", "relation", "bound", "bound_variance", "gamma1", "gamma2"}
+	problemKeys   = []string{"name", "sense", "confidence", "ambiguity", "variables", "lower", "upper", "objective", "constraints", "model", "uncertain", "$schema"}
+	objectiveKeys = []string{"mean", "variance", "covariance", "samples", "constant", "gamma1"}
+	momentKeys    = []string{"covariance", "variance", "mean"}
+	rowKeys       = []string{"name", "mean", "variance", "covariance", "samples", "relation", "bound", "range", "bound_variance", "gamma1", "gamma2"}
 )
 
 // How the words of a problem file may be written, in lower case.
@@ -37,6 +39,9 @@ type loader struct {
 	folder   string
 	sections map[int]section // by fault.row
 	sampled  []int           // the sections that give samples
+	named    []int           // the sections that give some of their moments by name
+	index    map[string]int  // of each variable, once one is looked up
+	warnings []string
 	err      error
 }
 
@@ -54,34 +59,64 @@ func (s section) labelOf(key string) string {
 	return s.label + ": " + key
 }
 
-func decode(path string, root *document.Node) (*Problem, error) {
-	p := &Problem{Name: stem(path), Ambiguity: D1, Sources: []string{path}}
-	l := loader{problem: p, folder: filepath.Dir(path), sections: map[int]section{}}
-	top := l.open(wholeProblem, root, "", problemKeys, "sense", "objective", "constraints")
+// decode returns the problem in a document, and warnings even if it fails.
+func decode(path string, root *document.Node) (*Problem, []string, error) {
+	l := loader{
+		problem: &Problem{Name: stem(path), Ambiguity: D1, Sources: []string{path}},
+		folder:  filepath.Dir(path), sections: map[int]section{},
+	}
+	top := l.open(wholeProblem, root, "", problemKeys)
+	if top.fields["model"] != nil {
+		l.model(top)
+	} else {
+		l.require(top, "sense", "objective")
+		if top.fields["lower"] == nil && top.fields["upper"] == nil {
+			l.require(top, "constraints")
+		}
+	}
+	p := l.problem
 	read(&l, top, "name", &p.Name, (*document.Node).Text)
 	read(&l, top, "sense", &p.Sense, word(senses, "maximize", "minimize"))
 	read(&l, top, "confidence", &p.Confidence, (*document.Node).Number)
 	read(&l, top, "ambiguity", &p.Ambiguity, word(ambiguities, "d1", "d2"))
 	read(&l, top, "variables", &p.Variables, names)
-	l.objective(top.fields["objective"])
-	var rows []*document.Node
-	read(&l, top, "constraints", &rows, (*document.Node).List)
-	if len(rows) > maxRows {
-		return nil, l.locate(tooManyRows(len(rows)))
+	if node := top.fields["objective"]; node != nil {
+		l.objective(node)
 	}
-	for k, node := range rows {
-		p.Constraints = append(p.Constraints, l.row(k, node))
-	}
-	if l.err == nil {
-		l.err = l.estimateSamples()
+	l.rows(top)
+	// The samples may name the variables, so what goes by name comes after them.
+	for _, step := range []func() error{l.estimateSamples, l.readNamed, l.readBounds, l.readUncertain, l.finish} {
+		if l.err == nil {
+			l.err = step()
+		}
 	}
 	if l.err != nil {
-		return nil, l.err
+		return nil, l.warnings, l.err
 	}
-	return l.finish()
+	return p, l.warnings, nil
 }
 
-func (l *loader) finish() (*Problem, error) {
+func (l *loader) rows(top section) {
+	p := l.problem
+	var rows []*document.Node
+	read(l, top, "constraints", &rows, (*document.Node).List)
+	if total := len(p.Constraints) + len(rows); total > maxRows {
+		l.err = l.locate(tooManyRows(total))
+	}
+	for i := 0; i < len(rows) && l.err == nil; i++ {
+		p.Constraints = append(p.Constraints, l.row(len(p.Constraints), rows[i]))
+	}
+}
+
+// momentsOf returns the moments of the objective or of a constraint.
+func (l *loader) momentsOf(row int) *Moments {
+	if row == objectiveRow {
+		return &l.problem.Objective.Moments
+	}
+	return &l.problem.Constraints[row].Moments
+}
+
+func (l *loader) finish() error {
 	p := l.problem
 	f := p.check()
 	given := l.sections[wholeProblem].fields["confidence"] != nil
@@ -92,18 +127,21 @@ func (l *loader) finish() (*Problem, error) {
 		f = faultf("confidence", "confidence is missing; a problem with random rows needs one, such as 0.95")
 	}
 	if f != nil {
-		return nil, l.locate(f)
+		return l.locate(f)
 	}
 	p.Objective.symmetrize()
 	for k := range p.Constraints {
 		p.Constraints[k].symmetrize()
 	}
-	return p, nil
+	return nil
 }
 
 // locate gives a fault its place in the file.
 func (l *loader) locate(f *fault) error {
-	s := l.sections[f.row]
+	s, written := l.sections[f.row]
+	if !written { // a row of the model
+		s = l.sections[wholeProblem]
+	}
 	node := s.fields[f.key]
 	if node == nil {
 		return s.node.Errorf("%w", f)
@@ -119,13 +157,17 @@ func (l *loader) open(row int, node *document.Node, label string, known []string
 	if l.err == nil {
 		s.fields, l.err = node.Fields(label, known...)
 	}
-	for _, key := range required {
-		if l.err == nil && s.fields[key] == nil {
-			l.err = node.Errorf("%s is missing", s.labelOf(key))
-		}
-	}
+	l.require(s, required...)
 	l.sections[row] = s
 	return s
+}
+
+func (l *loader) require(s section, keys ...string) {
+	for _, key := range keys {
+		if l.err == nil && s.fields[key] == nil {
+			l.err = s.node.Errorf("%s is missing", s.labelOf(key))
+		}
+	}
 }
 
 // read sets *into from the section's key, if it is there.
@@ -139,6 +181,10 @@ func (l *loader) objective(node *document.Node) {
 	o := &l.problem.Objective
 	s := l.open(objectiveRow, node, "objective", objectiveKeys)
 	o.Moments = l.moments(objectiveRow)
+	if mean := s.fields["mean"]; len(l.problem.Variables) == 0 && mean != nil && mean.IsMapping() {
+		read(l, s, "mean", &l.problem.Variables, keys)
+	}
+	read(l, s, "constant", &l.problem.Constant, (*document.Node).Number)
 	read(l, s, "gamma1", &o.Gamma1, l.gamma("gamma1"))
 }
 
@@ -152,6 +198,7 @@ func (l *loader) row(k int, node *document.Node) Row {
 	r.Moments = l.moments(k)
 	read(l, s, "relation", &r.Relation, word(relations, "<=", ">=", "="))
 	read(l, s, "bound", &r.Bound, (*document.Node).Number)
+	read(l, s, "range", &r.Range, width)
 	read(l, s, "bound_variance", &r.BoundVariance, (*document.Node).Number)
 	read(l, s, "gamma1", &r.Gamma1, l.gamma("gamma1"))
 	read(l, s, "gamma2", &r.Gamma2, l.gamma("gamma2"))
@@ -165,7 +212,7 @@ func (l *loader) moments(row int) Moments {
 	case l.err != nil:
 	case s.fields["samples"] != nil:
 		l.sampled = append(l.sampled, row)
-		for _, key := range []string{"covariance", "variance", "mean"} {
+		for _, key := range momentKeys {
 			if node := s.fields[key]; node != nil {
 				l.err = node.Errorf("%s is estimated from the samples; give one or the other", s.labelOf(key))
 			}
@@ -173,10 +220,29 @@ func (l *loader) moments(row int) Moments {
 	case s.fields["mean"] == nil:
 		l.err = s.node.Errorf("%s is missing; give mean or samples", s.labelOf("mean"))
 	}
-	read(l, s, "mean", &m.Mean, (*document.Node).Numbers)
-	read(l, s, "variance", &m.Variance, (*document.Node).Numbers)
-	read(l, s, "covariance", &m.Covariance, matrix)
+	lists := section{fields: document.Fields{}, label: s.label}
+	for _, key := range momentKeys {
+		switch node := s.fields[key]; {
+		case node == nil:
+		case !node.IsMapping():
+			lists.fields[key] = node
+		case !slices.Contains(l.named[max(len(l.named)-1, 0):], row):
+			l.named = append(l.named, row)
+		}
+	}
+	read(l, lists, "mean", &m.Mean, (*document.Node).Numbers)
+	read(l, lists, "variance", &m.Variance, (*document.Node).Numbers)
+	read(l, lists, "covariance", &m.Covariance, matrix)
 	return m
+}
+
+// width reads a range. One of 0 would be an equality in MPS, but none in a Row.
+func width(node *document.Node, label string) (float64, error) {
+	value, err := node.Number(label)
+	if err == nil && value <= 0 {
+		return 0, node.Errorf("%s must be above 0, not %v; for an equality, write relation: \"=\"", label, value)
+	}
+	return value, err
 }
 
 func (l *loader) gamma(key string) func(*document.Node, string) (float64, error) {
@@ -184,11 +250,10 @@ func (l *loader) gamma(key string) func(*document.Node, string) (float64, error)
 		if l.problem.Ambiguity != D2 {
 			return 0, node.Errorf("%s%w", strings.TrimSuffix(label, key), needsD2(key))
 		}
-		value, err := node.Number(label)
-		if err == nil && key == "gamma2" && value <= 0 {
+		if value, err := node.Number(label); err == nil && key == "gamma2" && value <= 0 {
 			return 0, node.Errorf("%s must be above 0, not %v; it multiplies the covariance, and 1 leaves that as given", label, value)
 		}
-		return value, err
+		return checked(checkNonNegative)(node, label)
 	}
 }
 

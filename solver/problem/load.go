@@ -45,8 +45,7 @@ func parse(path, text string) (*Problem, []string, error) {
 	if err != nil {
 		return nil, nil, err
 	}
-	p, err := decode(path, root)
-	return p, nil, err
+	return decode(path, root)
 }
 
 type modelReader func(file, text string) (*lpfile.Model, []string, error)
@@ -54,6 +53,7 @@ type modelReader func(file, text string) (*lpfile.Model, []string, error)
 // How the formats start, after any comments.
 var (
 	mpsStart = regexp.MustCompile(`(?i)^(\s|\*.*\n)*(NAME|ROWS|OBJSENSE)([ \t]*\n|[ \t]+[^:\s])`)
+	lpStart  = regexp.MustCompile(`(?i)^\s*(\\|(min|max)(imi[sz]e|imum)?\s+[^:\s])`)
 )
 
 // modelReaderFor returns the reader of an MPS or LP file, or nil for any other.
@@ -62,10 +62,14 @@ func modelReaderFor(path, text string) modelReader {
 	switch extension := strings.ToLower(filepath.Ext(withoutGzip(path))); {
 	case extension == ".mps":
 		return lpfile.ReadMPS
+	case extension == ".lp":
+		return lpfile.ReadLP
 	case extension == ".yaml", extension == ".yml", extension == ".json":
 		return nil
 	case mpsStart.MatchString(text):
 		return lpfile.ReadMPS
+	case lpStart.MatchString(text):
+		return lpfile.ReadLP
 	}
 	return nil
 }

@@ -159,7 +159,7 @@ func checkRoundTrip(t *testing.T, p *Problem) {
 		if err != nil {
 			t.Fatalf("%v in\n%s", err, &text)
 		}
-		got, err := decode("p", root)
+		got, _, err := decode("p", root)
 		if diff := cmp.Diff(p, got, ignoreSources, cmpopts.EquateEmpty()); diff != "" {
 			t.Errorf("%s: %v\n%s", p.Name, err, diff)
 		}
@@ -243,10 +243,10 @@ func FuzzLoad(f *testing.F) {
 	f.Add("sense: min\nobjective: &o {mean: [" + strings.Repeat("1, ", 16) + "2]}\nconstraints: [{<<: *o, bound: 1}]")
 	f.Fuzz(func(t *testing.T, text string) {
 		root, err := document.Parse("p", text)
-		if err != nil || strings.Contains(strings.ToLower(text), "samples") {
+		if err != nil || strings.Contains(strings.ToLower(text), "samples") || strings.Contains(strings.ToLower(text), "model") {
 			return
 		}
-		if p, err := decode("p", root); err == nil {
+		if p, _, err := decode("p", root); err == nil {
 			checkRoundTrip(t, p)
 		}
 	})

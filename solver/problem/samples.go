@@ -25,16 +25,52 @@ const (
 // with its entries in the order of the problem's variables. Columns are matched
 // as for the samples of a problem file.
 func (p *Problem) ReadSamples(path string) ([][]float64, error) {
+	observations, _, err := p.readSamples(path, nil)
+	return observations, err
+}
+
+// ReadRowSamples is ReadSamples for constraint k, and also returns warnings. If
+// the row is sparse, the file needs no column for the variables that it lacks;
+// their coefficients are then 0.
+func (p *Problem) ReadRowSamples(path string, k int) ([][]float64, []string, error) {
+	return p.readSamples(path, p.Constraints[k].Columns)
+}
+
+func (p *Problem) readSamples(path string, needed []int) ([][]float64, []string, error) {
 	t, err := table.Read(path)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
+	var read Moments // says which variable each column is of
 	layout, err := findColumns(t, p.Variables, p.Size())
+	if err != nil && len(needed) > 0 {
+		all := allNames(p.Variables, p.Size())
+		read.Columns = slices.Compact(slices.Sorted(slices.Values(append(t.Headed(all), needed...))))
+		names := make([]string, len(read.Columns))
+		for j, i := range read.Columns {
+			names[j] = all[i]
+		}
+		layout, err = t.Named(names)
+	}
 	if err != nil {
-		return nil, err
+		return nil, t.Warnings, err
 	}
 	values, err := t.Numbers(layout)
-	return slices.Collect(slices.Chunk(values, layout.Columns())), err
+	if err != nil {
+		return nil, t.Warnings, err
+	}
+	observations := slices.Collect(slices.Chunk(values, layout.Columns()))
+	if read.Columns == nil {
+		return observations, t.Warnings, nil
+	}
+	if len(observations)*p.Size() > table.MaxCells {
+		return nil, t.Warnings, fmt.Errorf("%s: observations × variables is past the limit of %d", path, table.MaxCells)
+	}
+	for i := range observations {
+		read.Mean = observations[i]
+		observations[i] = read.Dense(p.Size()).Mean
+	}
+	return observations, t.Warnings, nil
 }
 
 // findColumns matches columns to the variables, whose names or number n may
@@ -71,16 +107,17 @@ type estimator struct {
 	known    map[string]Moments
 	bytes    int
 	products float64
+	warnings *[]string
 }
 
 // estimateSamples fills in the moments of the sections that give samples. The
 // first header names the variables, if the file does not.
 func (l *loader) estimateSamples() error {
 	p := l.problem
-	e := estimator{problem: p, size: max(len(p.Variables), p.Size()), known: map[string]Moments{}}
+	e := estimator{problem: p, size: max(len(p.Variables), p.Size()), known: map[string]Moments{}, warnings: &l.warnings}
 	entries := p.Objective.entries()
 	for k := range p.Constraints {
-		e.size = cmp.Or(e.size, len(p.Constraints[k].Mean))
+		e.size = cmp.Or(e.size, len(p.Constraints[k].Mean)) // rows by name are still empty
 		entries += p.Constraints[k].entries()
 	}
 	for _, row := range l.sampled {
@@ -98,10 +135,7 @@ func (l *loader) estimateSamples() error {
 		if f := checkEntries(entries); f != nil {
 			return node.Errorf("%s: %w", label, f)
 		}
-		into := &p.Objective.Moments
-		if row != objectiveRow {
-			into = &p.Constraints[row].Moments
-		}
+		into := l.momentsOf(row)
 		into.Mean = slices.Clone(m.Mean)
 		for _, line := range m.Covariance {
 			into.Covariance = append(into.Covariance, slices.Clone(line))
@@ -130,6 +164,7 @@ func (e *estimator) moments(path string) (Moments, error) {
 	if err != nil {
 		return Moments{}, err
 	}
+	defer func() { *e.warnings = append(*e.warnings, t.Warnings...) }()
 	if e.bytes += t.Size(); e.bytes > maxSampleBytes {
 		return Moments{}, fmt.Errorf("the samples files together are larger than the limit of %d MiB", maxSampleBytes>>20)
 	}

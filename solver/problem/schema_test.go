@@ -39,7 +39,8 @@ func TestSchema(t *testing.T) {
 	row := schema.Properties["constraints"].Items2020.Ref
 	for _, c := range []struct{ schema, loader []string }{
 		{slices.Collect(maps.Keys(schema.Properties)), problemKeys},
-		{slices.Collect(maps.Keys(row.Ref.Properties)), objectiveKeys},
+		{slices.AppendSeq(slices.Collect(maps.Keys(schema.Properties["objective"].Properties)), maps.Keys(row.Ref.Properties)), objectiveKeys},
+		{slices.Collect(maps.Keys(schema.Properties["uncertain"].Items2020.Ref.Properties)), uncertainKeys},
 		{slices.AppendSeq(slices.Collect(maps.Keys(row.Properties)), maps.Keys(row.Ref.Properties)), rowKeys},
 	} {
 		if slices.Sort(c.schema); !slices.Equal(c.schema, slices.Sorted(slices.Values(c.loader))) {

@@ -191,7 +191,11 @@ func (p *Problem) checkBounds() *fault {
 	}
 	for i := range p.Size() {
 		if lower, upper := p.Bounds(i); lower > upper {
-			return faultf("upper", "variable %s has the lower bound %v, above its upper bound %v", safetext.Quote(p.VariableName(i)), lower, upper).at(i)
+			f := faultf("upper", "variable %s has the lower bound %v, above its upper bound %v", safetext.Quote(p.VariableName(i)), lower, upper)
+			if lower == 0 {
+				f.message += "; a lower bound is 0 unless it is given, and may be -inf"
+			}
+			return f.at(i)
 		}
 	}
 	return nil

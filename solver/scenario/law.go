@@ -43,7 +43,7 @@ func rowVector(p *problem.Problem, r *problem.Row) *vector {
 		if i == n {
 			return "the bound"
 		}
-		return "the coefficient of " + quote(p.VariableName(i))
+		return "the coefficient of " + quote(p.VariableName(r.Variable(i)))
 	}}
 	v.Mean = append(slices.Clone(r.Mean), r.Bound)
 	if r.Covariance == nil {
@@ -61,7 +61,11 @@ func rowVector(p *problem.Problem, r *problem.Row) *vector {
 
 // excess returns the weights whose product with a row's vector is positive when x breaks the row.
 func excess(r *problem.Row, x []float64) []float64 {
-	weights := append(slices.Clone(x), -1)
+	weights := make([]float64, len(r.Mean), len(r.Mean)+1)
+	for j := range weights {
+		weights[j] = x[r.Variable(j)]
+	}
+	weights = append(weights, -1)
 	floats.Scale(r.Sign(), weights)
 	return weights
 }

@@ -43,7 +43,7 @@ func Draw(ctx context.Context, p *problem.Problem, x []float64, law Law, scenari
 	stream := fnv.New64a()
 	stream.Write([]byte(law))
 	random := rand.New(rand.NewPCG(seed, stream.Sum64()))
-	sources := map[int]func(dst []float64){}
+	checks := map[int]check{}
 	for k := range p.Constraints {
 		if row := &p.Constraints[k]; row.Random() {
 			draw, err := newSampler(law, p, row, x)
@@ -52,10 +52,14 @@ func Draw(ctx context.Context, p *problem.Problem, x []float64, law Law, scenari
 			} else if err != nil {
 				return nil, momentsError{fmt.Errorf("in %s, %w", quote(p.RowName(k)), err)}
 			}
-			sources[k] = func(dst []float64) { draw(random, dst) }
+			weights, vector := excess(row, x), make([]float64, len(row.Mean)+1)
+			checks[k] = func() bool {
+				draw(random, vector)
+				return floats.Dot(vector, weights) > rounding*math.Abs(vector[len(row.Mean)])
+			}
 		}
 	}
-	return count(ctx, p, x, scenarios, sources)
+	return count(ctx, p, scenarios, checks)
 }
 
 type momentsError struct{ error }
@@ -64,9 +68,10 @@ func (momentsError) Unwrap() error { return ErrMoments }
 
 // Replay counts the violations of x in observed scenarios. observations holds,
 // by the index of a constraint, that row's coefficients in each scenario, as
-// [problem.Problem.ReadSamples] returns them. Other rows are not checked.
+// [problem.Problem.ReadSamples] returns them. An equality or a ranged row can
+// be broken on either side. Other rows are not checked.
 func Replay(ctx context.Context, p *problem.Problem, x []float64, observations map[int][][]float64) (*Count, error) {
-	sources, scenarios := map[int]func(dst []float64){}, 0
+	checks, scenarios := map[int]check{}, 0
 	for _, k := range slices.Sorted(maps.Keys(observations)) {
 		left := observations[k]
 		switch {
@@ -74,37 +79,41 @@ func Replay(ctx context.Context, p *problem.Problem, x []float64, observations m
 			return nil, fmt.Errorf("the problem has no constraint of index %d", k)
 		case slices.ContainsFunc(left, func(o []float64) bool { return len(o) != p.Size() }):
 			return nil, fmt.Errorf("an observation of %s does not have one entry per variable", quote(p.RowName(k)))
-		case len(sources) > 0 && len(left) != scenarios:
+		case len(checks) > 0 && len(left) != scenarios:
 			return nil, fmt.Errorf("%s has %d observations and the row before it %d, but a scenario takes one of each", quote(p.RowName(k)), len(left), scenarios)
 		}
 		scenarios = len(left)
-		sources[k] = func(dst []float64) {
-			dst[copy(dst, left[0])], left = p.Constraints[k].Bound, left[1:]
+		low, high := p.Constraints[k].Limits()
+		checks[k] = func() bool {
+			value := floats.Dot(left[0], x)
+			left = left[1:]
+			return value-high > rounding*math.Abs(high) || low-value > rounding*math.Abs(low)
 		}
 	}
-	return count(ctx, p, x, scenarios, sources)
+	return count(ctx, p, scenarios, checks)
 }
 
-// count takes each row's vector from its source, once for each scenario.
-func count(ctx context.Context, p *problem.Problem, x []float64, scenarios int, sources map[int]func(dst []float64)) (*Count, error) {
+// check draws or replays one row's next scenario, and reports whether x breaks it.
+type check func() bool
+
+// rounding is the share of a bound by which a row that x holds exactly, with no
+// variance left, may seem to be broken.
+const rounding = 1e-14
+
+// count runs each row's check once for each scenario.
+func count(ctx context.Context, p *problem.Problem, scenarios int, checks map[int]check) (*Count, error) {
 	if scenarios < 1 {
 		return nil, errors.New("at least one scenario is needed")
 	}
 	c := &Count{Scenarios: scenarios, Rows: make([]int, len(p.Constraints))}
-	rows, vector := slices.Sorted(maps.Keys(sources)), make([]float64, len(x)+1)
-	weights := make([][]float64, len(rows))
-	for j, k := range rows {
-		weights[j] = excess(&p.Constraints[k], x)
-	}
+	rows := slices.Sorted(maps.Keys(checks))
 	for range scenarios {
 		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
 		broken := 0
-		for j, k := range rows {
-			sources[k](vector)
-			// A row that x holds exactly, with no variance left, is not broken by rounding.
-			if floats.Dot(vector, weights[j]) > 1e-14*math.Abs(vector[len(x)]) {
+		for _, k := range rows {
+			if checks[k]() {
 				c.Rows[k]++
 				broken = 1
 			}
