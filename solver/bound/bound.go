@@ -9,20 +9,16 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/duplex/duplex/solver/bound/internal/cone"
+	"github.com/duplex/duplex/solver/internal/cone"
+	"github.com/duplex/duplex/solver/internal/convex"
+	"github.com/duplex/duplex/solver/internal/proof"
 	"github.com/duplex/duplex/solver/problem"
 )
 
 // DefaultPoints is the usual number of points at which a row's factor is approximated.
 const DefaultPoints = 20
 
-// Limits that keep the cone programs within about 500 MB.
-const (
-	maxPoints  = 1000
-	maxWidth   = 2500 // variables and rows together
-	maxSquares = 3e6  // random rows × variables²
-	maxLines   = 1e6  // random rows × variables × points
-)
+const maxPoints = 1000
 
 // Errors wrap these when they apply.
 var (
@@ -45,56 +41,45 @@ func Gap(sense problem.Sense, bound, objective float64) float64 {
 	return sense.Sign() * (objective - bound) / cmp.Or(math.Abs(bound), 1)
 }
 
-// check refuses a problem that is not valid or is too large. points is 0 if nothing is lifted.
-func check(p *problem.Problem, points int) error {
+// liftable returns the worst-case model of a problem, unless that is not valid or too large.
+func liftable(p *problem.Problem, points int) (*model, error) {
 	if err := p.Validate(); err != nil {
-		return err
+		return nil, err
 	}
-	n, rows := float64(p.Size()), 0.0
-	for k := range p.Constraints {
-		if p.Constraints[k].Random() {
-			rows++
-		}
+	if points < 2 || points > maxPoints {
+		return nil, fmt.Errorf("%w: the number of points must be from 2 to %d, not %d", ErrUnsupported, maxPoints, points)
 	}
-	switch {
-	case points < 0 || points == 1 || points > maxPoints:
-		return fmt.Errorf("%w: the number of points must be from 2 to %d, not %d", ErrUnsupported, maxPoints, points)
-	case p.Size()+len(p.Constraints) > maxWidth:
-		return fmt.Errorf("%w: the cone solver takes up to %d variables and rows together", ErrUnsupported, maxWidth)
-	case rows > 1 && rows*n*n > maxSquares:
-		return fmt.Errorf("%w: random rows × variables² is past the cone solver's limit of %.0f", ErrUnsupported, maxSquares)
-	case rows > 1 && rows*n*float64(points) > maxLines:
-		return fmt.Errorf("%w: random rows × variables × points is past the cone solver's limit of %.0f", ErrUnsupported, maxLines)
+	m := newModel(p, worstCaseOf)
+	if lines := m.Lines(points); lines > convex.MaxLines {
+		return nil, fmt.Errorf("%w: the random coefficients times the points are %d, past the limit of %d; use fewer points", ErrUnsupported, lines, convex.MaxLines)
 	}
-	return nil
+	return m, nil
 }
 
 // Tangent returns an objective that no feasible point can beat. It relaxes each
 // row's factor to its tangents at the given number of points (0 means
-// DefaultPoints), and takes the relaxation's value from the dual side. The value
+// DefaultPoints), and proves the relaxation's value from the dual side. The value
 // is infinite if the relaxation is unbounded.
 func Tangent(ctx context.Context, p *problem.Problem, points int) (float64, error) {
 	points = cmp.Or(points, DefaultPoints)
-	if err := check(p, points); err != nil {
+	m, err := liftable(p, points)
+	if err != nil {
 		return 0, err
 	}
-	m := newModel(p, worstCaseOf)
-	switch s, err := m.relaxed(ctx, points); {
-	case errors.Is(err, cone.ErrUnbounded):
-		return m.costUnit * math.Inf(-1), nil
+	s, err := m.Tangent(points).Solve(ctx)
+	switch {
 	case err != nil:
+	case s.Status == cone.Infeasible:
+		return 0, explain(ctx, p, fmt.Errorf("%w: even its convex relaxation has no feasible point", ErrInfeasible))
+	case !math.IsInf(s.Lower, -1):
+		return p.Sense.Sign() * s.Lower, nil
+	case s.Status != cone.Unbounded:
+		err = errors.New("the cone solver's multipliers prove no bound")
+	}
+	if err = explain(ctx, p, err); err != nil && !errors.Is(err, errUnbounded) {
 		return 0, err
-	default:
-		return m.costUnit * s.Lower, nil
 	}
-}
-
-func (m *model) relaxed(ctx context.Context, points int) (*cone.Solution, error) {
-	s, err := m.lifted(ctx, 0, func(r *row) []line { return m.tangents(r, m.grid(points)) })
-	if errors.Is(err, cone.ErrInfeasible) {
-		err = fmt.Errorf("%w: even its convex relaxation has no feasible point", ErrInfeasible)
-	}
-	return s, err
+	return p.Sense.Sign() * math.Inf(-1), nil
 }
 
 // Linear returns a feasible point, which the optimum is at least as good as. It
@@ -103,32 +88,54 @@ func (m *model) relaxed(ctx context.Context, points int) (*cone.Solution, error)
 // feasible: Linear shares the risk as that x needs, and solves for x again.
 func Linear(ctx context.Context, p *problem.Problem, points int) (*Point, error) {
 	points = cmp.Or(points, DefaultPoints)
-	if err := check(p, points); err != nil {
+	m, err := liftable(p, points)
+	if err != nil {
 		return nil, err
 	}
-	m := newModel(p, worstCaseOf)
-	z := evenShares(len(m.random))
+	x, err := m.linear(ctx, points)
+	if err != nil {
+		return nil, explain(ctx, p, err)
+	}
+	return &Point{Objective: p.Value(x), X: x, Probability: p.Probability(x)}, nil
+}
+
+func (m *model) linear(ctx context.Context, points int) ([]float64, error) {
+	z := m.EvenShares()
 	if len(z) > 1 {
-		grid := m.grid(points)
-		s, err := m.lifted(ctx, grid[0], func(r *row) []line { return m.chords(r, grid) })
-		if errors.Is(err, cone.ErrInfeasible) {
-			s, err = m.relaxed(ctx, points) // chords ask for more than the problem does
+		grid := m.Grid(points)
+		s, err := optimise(ctx, m.Lifted(grid[0], func(k int) []convex.Line { return m.chords(k, grid) }))
+		if errors.Is(err, errNoPoint) {
+			s, err = optimise(ctx, m.Tangent(points)) // chords ask for more than the problem does
 		}
 		if err == nil {
-			z = normalise(m.needs(m.point(s)))
-		} else if !errors.Is(err, cone.ErrUnbounded) {
+			z = convex.Normalise(m.needs(s.X))
+		} else if !errors.Is(err, errUnbounded) {
 			return nil, err
 		}
 	}
 	z, err := m.workable(ctx, z)
 	if err != nil {
-		return nil, explain(err)
+		return nil, err
 	}
-	x, err := m.settle(ctx, z, func(x []float64) bool { return p.Feasible(m.unscaled(x)) })
-	if err != nil {
-		return nil, explain(err)
+	return m.settle(ctx, z, m.Problem.Feasible)
+}
+
+// explain replaces the reason why a method has no value by what is proved of the problem.
+func explain(ctx context.Context, p *problem.Problem, reason error) error {
+	if errors.Is(reason, cone.ErrTooDense) {
+		return fmt.Errorf("%w: %w", ErrUnsupported, reason)
 	}
-	return &Point{Objective: p.Value(x), X: x, Probability: p.Probability(x)}, nil
+	switch facts, err := proof.Examine(ctx, p); {
+	case err != nil:
+		return err
+	case facts.Verdict == proof.Infeasible:
+		return fmt.Errorf("%w: %s", ErrInfeasible, facts.Reason(p))
+	case facts.Verdict == proof.Unbounded:
+		return fmt.Errorf("%w: %s", errUnbounded, facts.Reason(p))
+	case errors.Is(reason, errUnbounded):
+		return errNoPoint // a ray alone proves nothing
+	}
+	return reason
 }
 
 // Normal returns a local optimum of the problem when its random rows are known
@@ -145,49 +152,41 @@ func Uniform(ctx context.Context, p *problem.Problem) (*Point, error) {
 }
 
 func stochastic(ctx context.Context, p *problem.Problem, marginOf func(*problem.Row, int) margin) (*Point, error) {
-	if err := check(p, 0); err != nil {
+	if err := p.Validate(); err != nil {
 		return nil, err
 	}
 	nominal := *p
 	nominal.Objective.Gamma1 = 0
 	m := newModel(&nominal, marginOf)
-	if len(m.random) > 0 && p.Confidence < 0.5 {
+	if len(m.Rows) > 0 && p.Confidence < 0.5 {
 		return nil, fmt.Errorf("%w: below a confidence of 0.5, a row of known law is not convex", ErrUnsupported)
 	}
 	point, err := m.optimum(ctx)
-	return point, explain(err)
+	if errors.Is(err, errUnbounded) {
+		err = errors.New("no optimum was found: the objective improves along a ray of the constraints")
+	}
+	return point, err
 }
 
 // optimum descends from even shares to a local optimum.
 func (m *model) optimum(ctx context.Context) (*Point, error) {
-	z, err := m.workable(ctx, evenShares(len(m.random)))
+	z, err := m.workable(ctx, m.EvenShares())
 	if err != nil {
 		return nil, err
 	}
-	if z, _, err = m.descend(ctx, m.cheapest(0), z, math.Inf(-1)); err != nil {
+	if z, _, err = m.descend(ctx, cheapest, z, math.Inf(-1)); err != nil {
 		return nil, err
 	}
 	point := &Point{Probability: 1}
 	point.X, err = m.settle(ctx, z, func(x []float64) bool {
 		if len(z) > 0 {
-			point.Probability = math.Exp(-m.exponent * floats.Sum(m.needs(x)))
+			point.Probability = math.Exp(-m.Exponent * floats.Sum(m.needs(x)))
 		}
-		return point.Probability >= m.problem.Confidence && m.problem.Violation(m.unscaled(x)) <= 1e-10
+		return point.Probability >= m.Problem.Confidence && m.Problem.Violation(x) <= 1e-10
 	})
 	if err != nil {
 		return nil, err
 	}
-	point.Objective = m.problem.Value(point.X)
+	point.Objective = m.Problem.Value(point.X)
 	return point, nil
-}
-
-// explain words the failure of a program with fixed shares.
-func explain(err error) error {
-	switch {
-	case errors.Is(err, cone.ErrUnbounded):
-		return errors.New("the problem is unbounded")
-	case errors.Is(err, cone.ErrInfeasible):
-		return errNoPoint
-	}
-	return err
 }

@@ -166,7 +166,7 @@ func TestNoOptimum(t *testing.T) {
 
 func TestRefusals(t *testing.T) {
 	small, _ := reference.Load(t, "profit-3x2")
-	large, err := problem.Generate(problem.Recipe{Variables: 1000, Rows: 10})
+	large, err := problem.Generate(problem.Recipe{Variables: 1000, Rows: 60})
 	if err != nil {
 		t.Fatal(err)
 	}

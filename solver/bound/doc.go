@@ -2,7 +2,8 @@
 // the duplex with: the tangent and the linear approximation, between which the
 // global optimum lies, and the optimum for rows whose law is known.
 //
-// All are sequences of second-order cone programs, solved by an interior-point
-// method. They share only the problem with the flow and the circuit, so they
-// are an independent check of both. Objectives are in the problem's own sense.
+// All are sequences of sparse second-order cone programs, solved by an
+// interior-point method. They share only the problem with the flow and the
+// circuit, so they are an independent check of both. Objectives are in the
+// problem's own sense.
 package bound

@@ -52,34 +52,3 @@ func ballOf(_ *problem.Row, rank int) margin {
 
 func (b ball) deviations(risk float64) float64 { return b.radius * (1 - 2*b.shadow.Quantile(risk)) }
 func (b ball) risk(deviations float64) float64 { return b.shadow.CDF((1 - deviations/b.radius) / 2) }
-
-// line is p + q·z.
-type line struct{ p, q float64 }
-
-// factor returns the standard deviations that row r needs when its share of the risk is z.
-func (m *model) factor(r *row, z float64) float64 {
-	return r.margin.deviations(-math.Expm1(-m.exponent * z))
-}
-
-// tangents returns the tangents of a row's worst-case factor at some shares.
-func (m *model) tangents(r *row, shares []float64) []line {
-	w := r.margin.(worstCase)
-	var lines []line
-	for _, z := range shares {
-		phi := 1 / math.Sqrt(math.Expm1(m.exponent*z))
-		slope := -w.root2 * m.exponent / 2 * phi * (1 + phi*phi)
-		lines = append(lines, line{m.factor(r, z) - slope*z, slope})
-	}
-	return lines
-}
-
-// chords returns the chords of a row's factor between neighbouring shares.
-func (m *model) chords(r *row, shares []float64) []line {
-	var lines []line
-	for l, z := range shares[1:] {
-		at := m.factor(r, z)
-		slope := (at - m.factor(r, shares[l])) / (z - shares[l])
-		lines = append(lines, line{at - slope*z, slope})
-	}
-	return lines
-}

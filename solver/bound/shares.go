@@ -8,12 +8,11 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/duplex/duplex/solver/bound/internal/cone"
+	"github.com/duplex/duplex/solver/internal/cone"
+	"github.com/duplex/duplex/solver/internal/convex"
 )
 
 const (
-	// leastShare, over K, keeps a slack row's factor finite.
-	leastShare = 1e-8
 	// A step changes each share by a factor of at most e^reach. The search ends
 	// when the reach has shrunk from firstReach to lastReach.
 	firstReach = 2.0
@@ -21,62 +20,54 @@ const (
 	leastGain  = 1e-9
 	maxSteps   = 200
 	stepChords = 8
-	// enoughRoom is the slack, in a row's own units, that ends a search for feasibility.
+	// enoughRoom is the slack, as a share of a row's terms, that ends a search for feasibility.
 	enoughRoom = 1e-4
 )
 
-var errNoPoint = errors.New("no feasible point was found")
+var (
+	errNoPoint   = errors.New("no feasible point was found")
+	errUnbounded = errors.New("the problem is unbounded")
+)
 
-func evenShares(rows int) []float64 { return slices.Repeat([]float64{1 / float64(rows)}, rows) }
-
-// normalise turns z into positive shares that add up to 1.
-func normalise(z []float64) []float64 {
-	for k := range z {
-		z[k] = min(max(z[k], leastShare/float64(len(z))), 1)
-	}
-	floats.Scale(1/floats.Sum(z), z)
-	return z
-}
-
-// goal gives a program its objective, and returns what is added to each random row's slack.
+// goal gives a program its objective, and returns the share of each random row's size that is added to its slack.
 type goal func(*cone.Program) (allowance cone.Affine)
 
-// cheapest is the problem's own objective, with some room to spare in each random row.
-func (m *model) cheapest(room float64) goal {
-	return func(p *cone.Program) cone.Affine {
-		m.minimiseCost(p)
-		return cone.Affine{Const: -room}
-	}
-}
+// cheapest keeps the problem's own objective.
+func cheapest(*cone.Program) cone.Affine { return cone.Affine{} }
 
 // roomiest minimises the largest violation of a random row.
 func roomiest(p *cone.Program) cone.Affine {
-	p.Objective = cone.Affine{}.Plus(1, p.Var(cone.Shared))
-	p.NonNegative(cone.Affine{Const: 2 * enoughRoom, Terms: p.Objective.Terms})
+	p.Objective = cone.Times(1, p.Var(-2*enoughRoom, math.Inf(1)))
 	return p.Objective
 }
 
-// restricted returns the problem with z fixed, which is convex.
-func (m *model) restricted(z []float64, room float64) *cone.Program {
-	return m.around(m.cheapest(room), z, nil)
-}
-
 // around returns the program whose factors are those of the shares z. If
-// change is not nil, what it returns for a row is taken from the row's slack.
-func (m *model) around(g goal, z []float64, change func(p *cone.Program, k int) cone.Term) *cone.Program {
-	p := m.program()
+// change is not nil, what it returns for a row is added to the row's slack.
+func (m *model) around(g goal, z []float64, change func(p *cone.Program, k int) cone.Affine) *cone.Program {
+	p := m.Program()
 	allowance := g(p)
-	for k := range m.random {
-		r := &m.random[k]
-		slack := m.affine(1, sparse(r.slack))
-		slack.Const, slack.Terms = slack.Const+allowance.Const, append(slack.Terms, allowance.Terms...)
+	for k := range m.Rows {
+		more := allowance.Scaled(m.Rows[k].Size)
 		if change != nil {
-			t := change(p, k)
-			slack = slack.Plus(-t.Coef, t.Var)
+			more = more.Add(1, change(p, k))
 		}
-		p.Cone(slack, m.spread(m.factor(r, z[k]), r))
+		m.Rows[k].Require(p, m.factor(k, z[k]), more)
 	}
 	return p
+}
+
+// optimise returns a program's optimum, errUnbounded or errNoPoint.
+func optimise(ctx context.Context, p *cone.Program) (*cone.Solution, error) {
+	switch s, err := p.Solve(ctx); {
+	case err != nil:
+		return nil, err
+	case s.Status == cone.Unbounded:
+		return nil, errUnbounded
+	case s.Status == cone.Infeasible:
+		return nil, errNoPoint
+	default:
+		return s, nil
+	}
 }
 
 // step returns the best shares within reach of z, when each row's F(z)·s(x) is
@@ -84,25 +75,22 @@ func (m *model) around(g goal, z []float64, change func(p *cone.Program, k int) 
 func (m *model) step(ctx context.Context, g goal, z, x []float64, reach float64) ([]float64, error) {
 	// The share is z₀(1 + reach·u), and the factor F(z₀)(1 + reach·v).
 	var budget cone.Affine
-	p := m.around(g, z, func(p *cone.Program, k int) cone.Term {
-		r, u, v := &m.random[k], p.Var(cone.Shared), p.Var(cone.Shared)
-		budget.Terms = append(budget.Terms, cone.Term{Var: u, Coef: -z[k]})
-		f := max(m.factor(r, z[k]), 1e-3)
+	p := m.around(g, z, func(p *cone.Program, k int) cone.Affine {
 		grid := floats.LogSpan(make([]float64, stepChords+1), z[k]*math.Exp(-reach), z[k]*math.Exp(reach))
 		grid = slices.DeleteFunc(grid, func(share float64) bool { return share > 1+1e-9 })
 		if top := min(z[k]*math.Exp(reach), 1); top > grid[len(grid)-1]*(1+1e-6) {
 			grid = append(grid, top)
 		}
-		p.NonNegative(cone.Affine{Const: (1 - grid[0]/z[k]) / reach}.Plus(1, u))
-		p.NonNegative(cone.Affine{Const: (grid[len(grid)-1]/z[k] - 1) / reach}.Plus(-1, u))
-		for _, l := range m.chords(r, grid) {
-			p.NonNegative(cone.Affine{Const: (m.factor(r, z[k]) - l.p - l.q*z[k]) / reach}.Plus(-l.q*z[k], u).Plus(f, v))
+		u, v := p.Var((grid[0]/z[k]-1)/reach, (grid[len(grid)-1]/z[k]-1)/reach), p.Var(math.Inf(-1), 10)
+		budget.Terms = append(budget.Terms, cone.Term{Var: u, Coef: -z[k]})
+		f := max(m.factor(k, z[k]), 1e-3)
+		for _, l := range m.chords(k, grid) {
+			p.NonNegative(cone.Constant((m.factor(k, z[k])-l.P-l.Q*z[k])/reach).Plus(-l.Q*z[k], u).Plus(f, v))
 		}
-		p.NonNegative(cone.Affine{Const: 10}.Plus(-1, v))
-		return cone.Term{Var: v, Coef: reach * f * r.deviation(x)}
+		return cone.Times(-reach*f*m.Rows[k].Deviation(x), v)
 	})
 	p.NonNegative(budget)
-	s, err := p.Solve(ctx)
+	s, err := optimise(ctx, p)
 	if err != nil {
 		return nil, err
 	}
@@ -110,27 +98,27 @@ func (m *model) step(ctx context.Context, g goal, z, x []float64, reach float64)
 	for k, u := range budget.Terms {
 		next[k] *= 1 + reach*s.X[u.Var]
 	}
-	return normalise(next), nil
+	return convex.Normalise(next), nil
 }
 
 // descend improves the shares z by a trust-region method, until the goal's
 // value is a local optimum or below enough. It returns them with that value.
 func (m *model) descend(ctx context.Context, g goal, z []float64, enough float64) ([]float64, float64, error) {
-	best, err := m.around(g, z, nil).Solve(ctx)
+	best, err := optimise(ctx, m.around(g, z, nil))
 	if err != nil {
 		return nil, 0, err
 	}
 	reach := firstReach
 	for steps := 0; len(z) > 1 && best.Value > enough && reach > lastReach && steps < maxSteps; steps++ {
 		var trial *cone.Solution
-		next, err := m.step(ctx, g, z, m.point(best), reach)
+		next, err := m.step(ctx, g, z, best.X, reach)
 		if err == nil {
-			trial, err = m.around(g, next, nil).Solve(ctx)
+			trial, err = optimise(ctx, m.around(g, next, nil))
 		}
 		switch {
 		case ctx.Err() != nil:
 			return nil, 0, ctx.Err()
-		case err != nil || trial.Value >= best.Value:
+		case err != nil || trial.Status != cone.Optimal || trial.Value >= best.Value:
 			reach /= 4
 			continue
 		case best.Value-trial.Value < leastGain*math.Abs(best.Value) || stride(z, next) < reach/2:
@@ -161,29 +149,13 @@ func (m *model) workable(ctx context.Context, z []float64) ([]float64, error) {
 	return z, err
 }
 
-// settle returns the best x for the shares z that passes a test, giving the
-// random rows more room until one does.
+// settle returns the best x for the shares z that passes a test.
 func (m *model) settle(ctx context.Context, z []float64, passes func(x []float64) bool) ([]float64, error) {
-	const negligible = 1e-8
-	for _, room := range []float64{0, 1e-10, 1e-8, 1e-6, enoughRoom} {
-		s, err := m.restricted(z, room).Solve(ctx)
-		if err != nil && room == 0 || ctx.Err() != nil {
-			return nil, err
-		} else if err != nil {
-			break
-		}
-		// An interior point never reaches x = 0, so try it there first.
-		for _, zero := range []float64{negligible, 0} {
-			x := m.point(s)
-			for i, v := range x {
-				if v < zero {
-					x[i] = 0
-				}
-			}
-			if m.polish(x); passes(x) {
-				return m.unscaled(x), nil
-			}
-		}
+	switch a, err := m.Cheapest(ctx, m.factors(z), passes); {
+	case err != nil || a.Point != nil:
+		return a.Point, err
+	case a.Status == cone.Unbounded:
+		return nil, errUnbounded
 	}
 	return nil, errNoPoint
 }
