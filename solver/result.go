@@ -1,8 +1,6 @@
 package solver
 
 import (
-	"cmp"
-	"errors"
 	"math"
 
 	"gonum.org/v1/gonum/floats"
@@ -13,48 +11,6 @@ import (
 
 // FormatVersion is the version of Result's JSON form.
 const FormatVersion = 1
-
-// Status says how a solve ended.
-type Status string
-
-// The statuses.
-const (
-	Solved     Status = "solved"
-	Infeasible Status = "infeasible"
-	Unbounded  Status = "unbounded"
-	NoRest     Status = "no-rest"
-	Overloaded Status = "overload"
-	Failed     Status = "failed" // any other error, such as an engine's
-)
-
-// StatusOf returns the status that an error from Solve, or from a network, stands for.
-func StatusOf(err error) Status {
-	switch {
-	case err == nil:
-		return Solved
-	case errors.Is(err, flow.ErrInfeasible):
-		return Infeasible
-	case errors.Is(err, flow.ErrUnbounded):
-		return Unbounded
-	case errors.Is(err, flow.ErrNoRest):
-		return NoRest
-	case errors.Is(err, flow.ErrOverload):
-		return Overloaded
-	}
-	return Failed
-}
-
-// Verdict picks the more telling of the two networks' errors.
-func Verdict(first, second error) error {
-	for _, kind := range []error{flow.ErrUnbounded, flow.ErrInfeasible, flow.ErrOverload} {
-		for _, err := range []error{first, second} {
-			if errors.Is(err, kind) {
-				return err
-			}
-		}
-	}
-	return cmp.Or(first, second)
-}
 
 // Point is an x with its figures, in the problem's own units and sense.
 type Point struct {
@@ -83,6 +39,8 @@ type Result struct {
 	Z           []float64 `json:"z"`           // each random row's share of the risk at X
 	Uncorrected Point     `json:"uncorrected"` // the winning reading, as read
 	Network     int       `json:"network"`     // the one that made that reading, 1 or 2
+
+	Proof *Proof `json:"proof,omitempty"` // nil only in results saved without one
 
 	// Duals is the objective's slope against each constraint's bound, as read from the network's multipliers.
 	Duals    []float64     `json:"duals"`

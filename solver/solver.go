@@ -35,6 +35,12 @@ type Settings struct {
 	Patience  int         // rounds without a better point that end the search; 0 means 5
 	Serial    bool        // run the networks in turn, with the same result
 	Progress  func(Round) // called after each round, if not nil
+
+	// Prove, if above 0, is the gap within which the answer is to be proved globally
+	// optimal. If that fails, the result's status is Unproved. At 0 the proof gets
+	// a fixed amount of work.
+	Prove   float64
+	Proving func(gap float64) // called with the gap proved so far, if not nil
 }
 
 const (
@@ -65,6 +71,11 @@ type candidate struct {
 // reading returns the one kept.
 func (c *candidate) reading() flow.State { return c.readings[len(c.readings)-1] }
 
+// beats reports whether c is clearly the better. Either may be nil.
+func (c *candidate) beats(other *candidate) bool {
+	return c != nil && (other == nil || c.cost < other.cost-improvement*math.Abs(other.cost))
+}
+
 // newCandidate keeps the last reading, unless refining went astray and an earlier
 // one corrects to a clearly better point.
 func newCandidate(f *flow.Flow, network int, readings []flow.State) *candidate {
@@ -88,41 +99,37 @@ type runner struct {
 	failure error
 }
 
-// Solve runs Algorithm 1 on the two networks, which must be networks of f. The
-// result depends on the seed, and not on scheduling. If no feasible point is
-// found, the error says why; see StatusOf.
+// Solve runs Algorithm 1 on the two networks, which must be networks of f, and
+// proves how good the answer is. The result depends on the seed, and not on
+// scheduling. If there is no answer, the error is as from Diagnose; see StatusOf.
 func Solve(ctx context.Context, f *flow.Flow, networks [2]Network, settings Settings) (*Result, error) {
-	maxRounds, patience := cmp.Or(settings.MaxRounds, defaultMaxRounds), cmp.Or(settings.Patience, defaultPatience)
-	if len(f.Shares) <= 1 && settings.Patience == 0 {
-		patience = 0 // z is fixed, so the problem is convex
+	if !(settings.Prove >= 0 && settings.Prove < 1) {
+		return nil, fmt.Errorf("the gap to prove must be from 0 to below 1, not %v", settings.Prove)
 	}
-	s := &search{flow: f, swarm: newSwarm(f, settings.Seed), serial: settings.Serial}
+	if err := Diagnose(ctx, f, nil); err != nil {
+		return nil, err
+	}
+	s := &search{
+		flow: f, swarm: newSwarm(f, settings.Seed), serial: settings.Serial,
+		maxRounds: cmp.Or(settings.MaxRounds, defaultMaxRounds), progress: settings.Progress,
+	}
 	for i, n := range networks {
 		s.runners[i] = &runner{Network: n, index: i}
 	}
-	for stale := 0; len(s.rounds) < maxRounds; stale++ {
-		before := s.best
-		round, err := s.round(ctx)
-		if err != nil {
-			return nil, err
-		}
-		var moved float64
-		round.Diversity, round.Mutated, moved = s.swarm.move(s.best, float64(len(s.rounds))/float64(maxRounds))
-		s.rounds = append(s.rounds, round)
-		if settings.Progress != nil {
-			settings.Progress(round)
-		}
-		if s.best != nil && (before == nil || s.best.cost < before.cost-improvement*math.Abs(before.cost)) {
-			stale = 0
-		}
-		if s.exhausted() || s.best != nil && (stale >= patience || moved < stillness) {
-			break
-		}
+	patience := cmp.Or(settings.Patience, defaultPatience)
+	if len(f.Shares) <= 1 && settings.Patience == 0 {
+		patience = 0 // z is fixed, so the problem is convex
 	}
-	if s.best == nil {
-		return nil, Verdict(s.runners[0].failure, s.runners[1].failure)
+	if err := s.converge(ctx, patience); err != nil {
+		return nil, Diagnose(ctx, f, err)
 	}
-	return s.result(settings.Backend), nil
+	judgement, err := s.judge(ctx, settings)
+	if err != nil {
+		return nil, Diagnose(ctx, f, err)
+	}
+	result := s.result(settings.Backend)
+	result.attach(judgement, settings.Prove)
+	return result, nil
 }
 
 // Ideal solves a problem on the ideal flow, with kappa as RNN1's time constants.
@@ -134,13 +141,51 @@ func Ideal(ctx context.Context, f *flow.Flow, kappa flow.Kappa, settings Setting
 
 // search is the state of Algorithm 1.
 type search struct {
-	flow    *flow.Flow
-	swarm   *swarm
-	runners [2]*runner
-	serial  bool
+	flow      *flow.Flow
+	swarm     *swarm
+	runners   [2]*runner
+	serial    bool
+	maxRounds int
+	progress  func(Round)
+
 	best    *candidate
 	rounds  []Round
 	seconds float64
+}
+
+// converge runs rounds until the swarm stops gaining. It fails if none found a feasible point.
+func (s *search) converge(ctx context.Context, patience int) error {
+	for stale := 0; len(s.rounds) < s.maxRounds; stale++ {
+		before := s.best
+		moved, err := s.advance(ctx)
+		if err != nil {
+			return err
+		}
+		if s.best.beats(before) {
+			stale = 0
+		}
+		if s.exhausted() || s.best != nil && (stale >= patience || moved < stillness) {
+			break
+		}
+	}
+	if s.best == nil {
+		return Verdict(s.runners[0].failure, s.runners[1].failure)
+	}
+	return nil
+}
+
+// advance runs a round and moves the swarm. It returns the longest way that a particle went.
+func (s *search) advance(ctx context.Context) (moved float64, err error) {
+	round, err := s.round(ctx)
+	if err != nil {
+		return 0, err
+	}
+	round.Diversity, round.Mutated, moved = s.swarm.move(s.best, float64(len(s.rounds))/float64(s.maxRounds))
+	s.rounds = append(s.rounds, round)
+	if s.progress != nil {
+		s.progress(round)
+	}
+	return moved, nil
 }
 
 // round settles both networks and updates the bests.
@@ -208,7 +253,7 @@ func (r *runner) run(ctx context.Context, f *flow.Flow, start flow.State) (*cand
 		i, r.known = len(r.known), append(r.known, newCandidate(f, r.index, append([]flow.State{first}, more...)))
 	}
 	if r.known[i].x == nil {
-		return nil, fmt.Errorf("%w: the network came to rest with no feasible point near", flow.ErrInfeasible)
+		return nil, errNoPoint
 	}
 	return r.known[i], nil
 }
@@ -245,12 +290,12 @@ func (s *search) result(backend string) *Result {
 	}
 	for i, runner := range s.runners {
 		if runner.retired {
-			r.Warnings = append(r.Warnings, fmt.Sprintf("RNN%d was given up: %s", i+1,
-				strings.TrimPrefix(runner.failure.Error(), fmt.Sprintf("RNN%d: ", i+1))))
+			symptom, _ := withoutSuspicion(runner.failure)
+			r.Warnings = append(r.Warnings, fmt.Sprintf("RNN%d was given up: %s", i+1, strings.TrimPrefix(symptom, fmt.Sprintf("RNN%d: ", i+1))))
 		}
 	}
 	if far := distance(r.Uncorrected.X, r.X); far > farReading {
-		r.Warnings = append(r.Warnings, fmt.Sprintf("the raw reading is %.0f%% from the answer, which may therefore be well short of the optimum", 100*far))
+		r.Warnings = append(r.Warnings, fmt.Sprintf("the raw reading is %.0f%% from the answer", 100*far))
 	}
 	if r.Uncorrected.Breaks(p.Confidence) {
 		r.Warnings = append(r.Warnings, fmt.Sprintf(

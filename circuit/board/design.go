@@ -79,11 +79,14 @@ func Sketch(f *flow.Flow, seed uint64) (*Design, error) {
 
 // NewDesign ranges the circuit of a flow by running it, with nominal precision
 // parts, from the initial states that the seed gives the swarm. Of kappa only
-// the ratio matters. An error that wraps flow.ErrInfeasible or
-// flow.ErrUnbounded is that circuit's verdict on the problem.
+// the ratio matters. A failure is as from solver.Diagnose, so an error that wraps
+// flow.ErrInfeasible or flow.ErrUnbounded is proved of the problem.
 func NewDesign(ctx context.Context, f *flow.Flow, kappa flow.Kappa, seed uint64) (*Design, error) {
 	options := circuit.Options{Kappa: kappa}.WithDefaults()
 	if err := options.Validate(); err != nil {
+		return nil, err
+	}
+	if err := solver.Diagnose(ctx, f, nil); err != nil {
 		return nil, err
 	}
 	slower := rangingKappa / options.Kappa.Fast()
@@ -94,7 +97,7 @@ func NewDesign(ctx context.Context, f *flow.Flow, kappa flow.Kappa, seed uint64)
 	d := &Design{seed: seed}
 	final, err := d.rangeSwarm(ctx, f, settings)
 	if err != nil {
-		return nil, err
+		return nil, solver.Diagnose(ctx, f, err)
 	}
 	if d.fitted = d.swarm; final != d.swarm.graph.Flow {
 		if d.fitted, err = newPlan(final, seed); err == nil {

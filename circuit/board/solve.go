@@ -33,6 +33,8 @@ type Settings struct {
 	Serial   bool               // simulate the networks in turn, with the same result
 	Timeout  time.Duration      // for each run of ngspice; 0 means the runner's own limit
 	Progress func(solver.Round) // called after each round of the swarm, if not nil
+	Prove    float64            // as in solver.Settings
+	Proving  func(gap float64)  // likewise
 }
 
 func (s *Settings) trimRounds() int { return max(cmp.Or(s.Trim, DefaultTrim), 0) }
@@ -48,6 +50,7 @@ func (d *Design) Solve(ctx context.Context, settings Settings) (*solver.Result, 
 	}
 	result, err := solver.Solve(ctx, d.swarm.graph.Flow, [2]solver.Network{boards[0], boards[1]}, solver.Settings{
 		Seed: d.seed, Backend: string(cmp.Or(settings.Engine, Go)), Serial: settings.Serial, Progress: settings.Progress,
+		Prove: settings.Prove, Proving: settings.Proving,
 	})
 	if err != nil {
 		return nil, err

@@ -11,6 +11,7 @@ import (
 	"github.com/duplex/duplex/internal/safetext"
 	"github.com/duplex/duplex/solver"
 	"github.com/duplex/duplex/solver/bound"
+	"github.com/duplex/duplex/solver/flow"
 )
 
 func boundsCommand() *cli.Command {
@@ -21,6 +22,7 @@ func boundsCommand() *cli.Command {
 		Description: `No feasible point beats the tangent bound, and the linear bound is a feasible
 point. Both come from a cone solver that shares nothing with the duplex. A gap
 is (bound - duplex)/bound, as in the paper: positive where the bound is better.
+The bounds are given even if the duplex fails.
 
 Example:
   duplex bounds profit-7x4.yaml --points 40 --stochastic`,
@@ -47,11 +49,12 @@ func readPoints(c *cli.Context) (int, error) {
 
 // baseline is one method's value. Without an objective it has an error.
 type baseline struct {
-	Objective   *float64  `json:"objective"`
-	Gap         *float64  `json:"gap,omitempty"`
-	X           []float64 `json:"x,omitempty"`
-	Probability *float64  `json:"probability,omitempty"` // worst case
-	Error       string    `json:"error,omitempty"`
+	Objective   *float64      `json:"objective"`
+	Gap         *float64      `json:"gap,omitempty"`
+	X           []float64     `json:"x,omitempty"`
+	Probability *float64      `json:"probability,omitempty"` // worst case
+	Status      solver.Status `json:"status,omitempty"`      // of a duplex that failed
+	Error       string        `json:"error,omitempty"`
 }
 
 type boundsOutput struct {
@@ -60,6 +63,7 @@ type boundsOutput struct {
 	Backend string    `json:"backend"`
 	Points  int       `json:"points"`
 	Tangent *baseline `json:"tangent"`
+	Proved  *baseline `json:"proved,omitempty"` // the bound in the duplex's proof
 	Duplex  *baseline `json:"duplex"`
 	Linear  *baseline `json:"linear"`
 	Normal  *baseline `json:"normal,omitempty"`
@@ -81,17 +85,16 @@ func bounds(c *cli.Context) error {
 	if err := s.baselines(c, out); err != nil {
 		return failure(c, err)
 	}
-	result, err := s.solveOn(c, out.Backend)
-	if err != nil {
+	switch result, err := s.solveOn(c, out.Backend); {
+	case err == nil:
+		s.addDuplex(out, result)
+		warn(c, result.Warnings...)
+	case c.Err() != nil || errors.As(err, new(usageError)) || errors.Is(err, flow.ErrInfeasible) || errors.Is(err, flow.ErrUnbounded):
 		return failure(c, err)
+	default:
+		out.Duplex = &baseline{Status: solver.StatusOf(err), Error: err.Error()}
+		warn(c, "the duplex has no answer: "+err.Error())
 	}
-	out.Duplex = s.baseline(&bound.Point{Objective: result.Objective, X: result.X}, nil)
-	for _, b := range []*baseline{out.Tangent, out.Linear} {
-		if b.Objective != nil {
-			b.Gap = new(bound.Gap(s.problem.Sense, *b.Objective, result.Objective))
-		}
-	}
-	warn(c, result.Warnings...)
 	if gap := out.Linear.Gap; gap != nil && *gap > 1e-4 {
 		warn(c, "the linear bound beats the duplex, which has not found the global optimum; try another --seed")
 	}
@@ -101,6 +104,19 @@ func bounds(c *cli.Context) error {
 	return printReport(c.App.Writer, out.print)
 }
 
+// addDuplex fills in the duplex's value, its proof and the gaps.
+func (s *setup) addDuplex(out *boundsOutput, result *solver.Result) {
+	out.Duplex = s.baseline(&bound.Point{Objective: result.Objective, X: result.X}, nil)
+	if result.Proof.Bound != nil {
+		out.Proved = &baseline{Objective: result.Proof.Bound, Gap: result.Proof.Gap}
+	}
+	for _, b := range []*baseline{out.Tangent, out.Linear} {
+		if b.Objective != nil {
+			b.Gap = new(s.problem.Sense.Sign() * (result.Objective - *b.Objective) / max(math.Abs(*b.Objective), result.Proof.Floor))
+		}
+	}
+}
+
 // baselines fills in everything but the duplex's value and the gaps.
 func (s *setup) baselines(c *cli.Context, out *boundsOutput) error {
 	bar := startProgress(c, "tangent bound", -1)
@@ -108,8 +124,10 @@ func (s *setup) baselines(c *cli.Context, out *boundsOutput) error {
 	switch tangent, err := bound.Tangent(c.Context, s.problem, out.Points); {
 	case errors.Is(err, bound.ErrUnsupported):
 		return usagef("%s: %w", s.problem.Sources[0], err)
+	case errors.Is(err, bound.ErrInfeasible):
+		return infeasible{err}
 	case err != nil:
-		return err
+		out.Tangent = &baseline{Error: err.Error()}
 	case math.IsInf(tangent, 0):
 		out.Tangent = &baseline{Error: "the relaxation is unbounded"}
 	default:
@@ -124,6 +142,11 @@ func (s *setup) baselines(c *cli.Context, out *boundsOutput) error {
 	}
 	return c.Err()
 }
+
+// infeasible gives the tangent relaxation's certificate its status.
+type infeasible struct{ error }
+
+func (infeasible) Unwrap() error { return flow.ErrInfeasible }
 
 func (s *setup) baseline(point *bound.Point, err error) *baseline {
 	if err != nil {
@@ -144,11 +167,14 @@ func (o *boundsOutput) print(w io.Writer) {
 		label string
 		*baseline
 	}{
-		{"tangent (no point is better)", o.Tangent}, {"duplex (" + o.Backend + ")", o.Duplex}, {"linear (a feasible point)", o.Linear},
+		{"tangent (no point is better)", o.Tangent}, {"proved (no point is better)", o.Proved},
+		{"duplex (" + o.Backend + ")", o.Duplex}, {"linear (a feasible point)", o.Linear},
 		{"if the rows are normal", o.Normal}, {"if the rows are uniform", o.Uniform},
 	} {
 		switch {
 		case row.baseline == nil:
+		case row.Status != "":
+			fmt.Fprintf(w, "%s\t-\t-\t%s\n", row.label, row.Status)
 		case row.Objective == nil:
 			fmt.Fprintf(w, "%s\t-\t-\t%s\n", row.label, row.Error)
 		default:

@@ -131,6 +131,9 @@ func readSettings(c *cli.Context) (s board.Settings, err error) {
 	} else if s.Trim == 0 {
 		s.Trim = board.NoTrim
 	}
+	if s.Prove, err = readProve(c); err != nil {
+		return s, err
+	}
 	s.Chip, s.ADC.Bits, s.DAC.Bits = parts.Chip(c.Uint64("chip")), c.Int("adc-bits"), c.Int("dac-bits")
 	s.Serial, s.Timeout = c.Int("jobs") == 1, time.Duration(min(timeout, 1e9)*float64(time.Second))
 	runtime.GOMAXPROCS(min(c.Int("jobs"), runtime.GOMAXPROCS(0)))

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -30,7 +31,7 @@ compares its trajectories with the ideal flow's. Writes into DIR:
 
 Example:
   duplex run profit-7x4.yaml -o out`,
-		Flags:  hardwareFlags(outputFlag("write into the folder `DIR`"), ngspiceFlag(), jsonFlag(), timeoutFlag()),
+		Flags:  hardwareFlags(outputFlag("write into the folder `DIR`"), ngspiceFlag(), proveFlag(), jsonFlag(), timeoutFlag()),
 		Action: run,
 	}
 }
@@ -95,14 +96,14 @@ func run(c *cli.Context) error {
 	}
 	warn(c, j.result.Warnings...)
 	if c.Bool("json") {
-		return writeJSON(c.App.Writer, j.result)
+		return cmp.Or(writeJSON(c.App.Writer, j.result), s.unproved(j.result))
 	}
-	return printReport(c.App.Writer, func(w io.Writer) {
+	return cmp.Or(printReport(c.App.Writer, func(w io.Writer) {
 		printResult(w, s, j.result)
 		printSize(w, j.comparison.Deck.Circuit)
 		printComparison(w, j.comparison)
 		fmt.Fprintf(w, "\nwrote %s in %s\n", strings.Join(runFileNames(), ", "), folder)
-	})
+	}), s.unproved(j.result))
 }
 
 func (s *setup) run(c *cli.Context) (*job, error) {

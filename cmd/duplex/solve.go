@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"strings"
@@ -30,7 +31,7 @@ Example:
 			&cli.StringFlag{Name: "backend", Value: string(board.Go), Usage: "`NAME`: ideal, analog or ngspice"},
 			outputFlag("also save the result as JSON in `FILE`"),
 			&cli.StringFlag{Name: "plot", Usage: "draw the swarm's and the trim's rounds in `FILE`: .svg, .png or .pdf", TakesFile: true},
-			jsonFlag(), timeoutFlag(),
+			proveFlag(), jsonFlag(), timeoutFlag(),
 		),
 		Action: solve,
 	}
@@ -54,11 +55,11 @@ func solve(c *cli.Context) error {
 		return failure(c, err)
 	}
 	warn(c, result.Warnings...)
-	return outputs.deliver(c, studyReport{
+	return cmp.Or(outputs.deliver(c, studyReport{
 		value:  result,
 		table:  func(w io.Writer) { printResult(w, s, result) },
 		figure: func() *plots.Figure { return plots.Rounds(result) },
-	})
+	}), s.unproved(result))
 }
 
 func readBackend(c *cli.Context) (string, error) {
@@ -82,7 +83,9 @@ func (s *setup) solveOn(c *cli.Context, backend string) (*solver.Result, error) 
 func (s *setup) solveIdeal(c *cli.Context) (*solver.Result, error) {
 	bar := startProgress(c, "solving", -1)
 	defer bar.stop()
-	return solver.Ideal(c.Context, s.flow, s.settings.Kappa, solver.Settings{Seed: s.seed, Serial: s.settings.Serial, Progress: showRounds(bar)})
+	return solver.Ideal(c.Context, s.flow, s.settings.Kappa, solver.Settings{
+		Seed: s.seed, Serial: s.settings.Serial, Progress: showRounds(bar), Prove: s.settings.Prove, Proving: showProof(bar),
+	})
 }
 
 // solveBuilt designs the circuit and solves on it.
@@ -102,7 +105,7 @@ func (s *setup) solveBuilt(c *cli.Context) (*board.Design, *solver.Result, error
 	bar := startProgress(c, "solving", -1)
 	defer bar.stop()
 	settings := s.settings
-	settings.Progress = showRounds(bar)
+	settings.Progress, settings.Proving = showRounds(bar), showProof(bar)
 	result, err := design.Solve(c.Context, settings)
 	return design, result, err
 }

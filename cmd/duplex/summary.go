@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"text/tabwriter"
 
 	"github.com/urfave/cli/v2"
@@ -14,6 +15,7 @@ import (
 	"github.com/duplex/duplex/internal/safetext"
 	"github.com/duplex/duplex/solver"
 	"github.com/duplex/duplex/solver/flow"
+	"github.com/duplex/duplex/solver/problem"
 )
 
 // failure returns err. Under --json it first prints the status of a run that failed.
@@ -52,7 +54,11 @@ func printResult(w io.Writer, s *setup, r *solver.Result) {
 	for i, name := range r.Variables {
 		fmt.Fprintf(w, "  %s\t%.6g\t%.6g\n", safetext.Name(name), r.X[i], r.Uncorrected.X[i])
 	}
-	fmt.Fprintf(w, "\nconfidence asked\t%.8g\n", s.problem.Confidence)
+	printConstraints(w, s.problem, r)
+	fmt.Fprintf(w, "\nproof (digital)\t%s\n", r.Proof)
+	if len(r.Z) > 0 {
+		fmt.Fprintf(w, "confidence asked\t%.8g\n", s.problem.Confidence)
+	}
 	if r.Presolve != (flow.Presolve{}) {
 		fmt.Fprintf(w, "presolve took out\t%s\n", r.Presolve)
 	}
@@ -61,6 +67,28 @@ func printResult(w io.Writer, s *setup, r *solver.Result) {
 		fmt.Fprintf(w, "trim rounds\t%d\n", max(len(r.Trims)-1, 0))
 	}
 	fmt.Fprintf(w, "circuit time\t%s\n", seconds(r.CircuitTime))
+}
+
+// printConstraints prints how far each row's mean is from its nearer limit, the
+// share of the risk that it takes, and its shadow price.
+func printConstraints(w io.Writer, p *problem.Problem, r *solver.Result) {
+	if len(p.Constraints) > 0 {
+		fmt.Fprint(w, "\nconstraint\tslack\tshare of the risk\tshadow price\n")
+	}
+	shares := r.Z
+	for k := range p.Constraints {
+		row, share := &p.Constraints[k], "-"
+		if row.Random() {
+			share, shares = fmt.Sprintf("%.2f%%", 100*shares[0]), shares[1:]
+		}
+		low, high := row.Limits()
+		mean := row.MeanAt(r.X)
+		slack := min(mean-low, high-mean)
+		if slack < 1e-10*math.Abs(mean) || slack < 0 { // rounding
+			slack = 0
+		}
+		fmt.Fprintf(w, "  %s\t%.6g\t%s\t%.6g\n", safetext.Name(p.RowName(k)), slack, share, r.Duals[k]+0)
+	}
 }
 
 func printSize(w io.Writer, c *circuit.Circuit) {

@@ -25,7 +25,7 @@ const (
 	// floorShare is the share of the objective's terms below which it counts as zero.
 	floorShare = 1e-6
 	// proofBudget, in multiplications, ends a search for a proof that was asked for.
-	proofBudget = 1e12
+	proofBudget = 2e11
 )
 
 // Verdict says what kind of problem it is. All but Unknown are proved.
@@ -87,7 +87,7 @@ func (f *findings) facts(p *problem.Problem) *Facts {
 
 func (d *dossier) decide(ctx context.Context, p *problem.Problem) (findings, error) {
 	return d.decided.get(ctx, func() (findings, error) {
-		s := &search{Model: convex.New(p), findings: findings{lower: math.Inf(-1), best: math.Inf(1)}}
+		s := &search{Model: convex.New(p), findings: nothingKnown()}
 		err := s.decide(ctx)
 		return s.findings, err
 	})
@@ -115,10 +115,12 @@ type Judgement struct {
 	Facts
 	Gap    float64 // to Bound; +Inf without one
 	Floor  float64 // the least size that a gap is relative to
-	Convex bool
-	// Shortfall is the gap to the optimum if the problem is convex. Otherwise it is
-	// the gap to the best point that was met, or that has the answer's own shares.
+	Beaten float64 // the gap to Reached
+	// Shortfall is Gap if the problem is convex. Otherwise it is the gap to the best
+	// point that was met, or that has the answer's own shares.
 	Shortfall float64
+	// Elsewhere says that the point that beats the answer is at another local optimum.
+	Elsewhere bool
 }
 
 // floor returns a millionth of the size of the objective's terms at x, and at
@@ -137,7 +139,8 @@ func floor(p *problem.Problem, x []float64) float64 {
 type trial struct {
 	search
 	cost, floor float64 // of the answer
-	ownShares   float64 // the least cost with the answer's shares, once that is known
+	ownShares   float64 // the least cost with the answer's shares; +Inf until that is known
+	nearby      float64 // the local optimum that they descend to; likewise
 }
 
 // gap returns the share of a cost by which it is below the answer's.
@@ -163,53 +166,62 @@ func Judge(ctx context.Context, p *problem.Problem, x, shares []float64, setting
 	if err != nil {
 		return nil, err
 	}
-	t := &trial{search: search{findings: found, serial: settings.Serial}, cost: p.Sense.Sign() * p.Value(x), floor: floor(p, x), ownShares: math.Inf(1)}
+	t := &trial{
+		search: search{findings: found, serial: settings.Serial},
+		cost:   p.Sense.Sign() * p.Value(x), floor: floor(p, x), ownShares: math.Inf(1), nearby: math.Inf(1),
+	}
 	if t.cost < t.best {
 		t.best, t.point = t.cost, x
 	}
-	if !isConvex && found.verdict() != Infeasible {
-		if err := unlessTooDense(t.pursue(ctx, p, shares, settings)); err != nil {
+	wanted := min(cmp.Or(settings.Gap, Short), Short)
+	if !isConvex && t.gap(t.lower) > wanted {
+		t.Model = convex.New(p)
+		err = t.lookNearby(ctx, shares)
+		if err == nil && settings.Gap > 0 {
+			err = t.prove(ctx, settings)
+		}
+		if err := unlessTooDense(err); err != nil {
 			return nil, err
 		}
 	}
-	t.lower = min(t.lower, t.best) // an answer may use the tolerance on its rows
-	j := &Judgement{Facts: *t.facts(p), Gap: t.gap(t.lower), Floor: t.floor, Convex: isConvex}
+	t.lower = min(t.lower, t.best) // a point may use the tolerance on its rows
+	j := &Judgement{Facts: *t.facts(p), Gap: t.gap(t.lower), Floor: t.floor, Beaten: t.gap(t.best)}
 	if j.Shortfall = j.Gap; !isConvex {
-		j.Shortfall = min(j.Gap, t.gap(min(t.best, t.ownShares)))
+		j.Shortfall = min(j.Gap, max(j.Beaten, t.gap(t.ownShares)))
+		j.Elsewhere = j.Beaten > t.gap(t.nearby)+wanted
 	}
 	return j, nil
 }
 
-// pursue does the work that depends on the answer, as far as there is any.
-func (t *trial) pursue(ctx context.Context, p *problem.Problem, shares []float64, settings Settings) error {
-	open := func(gap float64) bool { return t.ray == nil && t.gap(t.best) <= gap && t.gap(t.lower) > gap }
-	if open(Short) {
-		t.Model, t.budget = convex.New(p), boundBudget
-		before := t.best
-		own, err := t.try(ctx, convex.Normalise(slices.Clone(shares)))
-		if err != nil {
-			return err
-		}
-		if own.Status == cone.Optimal {
-			t.ownShares = own.Value
-		}
-		if t.gap(t.best) > t.gap(before)+surveyGap && t.ray == nil {
-			if err := t.descend(ctx, t.point); err != nil {
-				return err
-			}
-		}
+// lookNearby finds the best point with the answer's shares, and descends from there.
+func (t *trial) lookNearby(ctx context.Context, shares []float64) error {
+	local := &search{Model: t.Model, findings: nothingKnown(), budget: boundBudget}
+	own, err := local.try(ctx, convex.Normalise(slices.Clone(shares)))
+	if err != nil {
+		return err
 	}
-	if settings.Gap == 0 || !open(settings.Gap) {
+	if own.Status != cone.Infeasible {
+		t.ownShares = own.Lower
+	}
+	// An answer that is as good as any point known is at a local optimum already.
+	if local.point != nil && t.gap(min(t.best, local.best)) > surveyGap {
+		err = local.descend(ctx, local.point)
+	}
+	t.nearby, t.ray = local.best, local.ray
+	t.meet(local.point)
+	return err
+}
+
+// prove searches until the answer is within the gap, or is beaten by more than that.
+func (t *trial) prove(ctx context.Context, settings Settings) error {
+	// At this cost the gap is just met, for either sign.
+	needed := t.cost - settings.Gap*max(math.Abs(t.cost)/(1+settings.Gap), t.floor)
+	if t.ray != nil || t.best < needed || t.lower >= needed {
 		return nil
 	}
-	if t.Model == nil {
-		t.Model = convex.New(p)
-	}
 	t.budget = proofBudget
-	// The cost at which the gap is just met, for either sign and above the floor.
-	needed := t.cost - settings.Gap*max(math.Abs(t.cost)/(1+settings.Gap), t.floor)
 	lower, _, err := t.explore(ctx, goal{
-		cutoff: func() float64 { return needed + 0.05*(t.best-needed) },
+		cutoff: func() float64 { return min(needed+0.05*(t.best-needed), t.best) },
 		done: func(lower float64) bool {
 			if settings.Progress != nil {
 				settings.Progress(t.gap(max(lower, t.lower)))

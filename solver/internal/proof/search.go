@@ -20,6 +20,8 @@ const (
 	worthwhile = 0.7
 	// narrowest is the relative width below which an interval is not split.
 	narrowest = 1e-7
+	// resolution is the relative gap below which the cone solver's own error hides any gain.
+	resolution = 1e-8
 	// tighteningTolerance is enough for the ends of an interval, whose errors count squared.
 	tighteningTolerance = 1e-6
 )
@@ -42,6 +44,8 @@ type findings struct {
 	ray      []float64 // proves the problem unbounded
 	conflict []int     // the labels of the rows that prove it infeasible
 }
+
+func nothingKnown() findings { return findings{lower: math.Inf(-1), best: math.Inf(1)} }
 
 func (s *search) spend(solution *cone.Solution) { s.work, s.solves = s.work+solution.Work, s.solves+1 }
 
@@ -256,7 +260,7 @@ func (t *tree) split(ctx context.Context, n *node) error {
 			}
 		}
 	}
-	if row < 0 {
+	if row < 0 || !t.risk && t.best-n.lower < resolution*math.Abs(t.best) {
 		t.settled = min(t.settled, n.lower)
 		return nil
 	}
