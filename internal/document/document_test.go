@@ -85,3 +85,36 @@ func TestMergedKeysGiveWay(t *testing.T) {
 		t.Errorf("got %v, %v", fields, err)
 	}
 }
+
+// A flat mapping must give what the parser gives, which it does once a tag keeps the mapping from being lifted.
+func TestFlatMappingsKeepTheirMeaningAndPlaces(t *testing.T) {
+	pairs := func(text string) (all []string, flat bool) {
+		root, err := Parse("f", text)
+		if err != nil {
+			t.Fatal(err)
+		}
+		for key, value := range root.Lookup("m").Pairs() {
+			all = append(all, fmt.Sprint(key.at, key.text, value.at, value.kind, value.text))
+		}
+		return append(all, fmt.Sprint(root.Lookup("z").at)), root.Lookup("m").flat != nil
+	}
+	for mapping, wantFlat := range map[string]bool{
+		"{a: 1}": true, "{ é ö : -1.5e+3,\n  \"b, c}\":2, d: \"-inf\" }": true,
+		"{a: null}": false, "{a:1}": false, "{a: 1, }": false, `{"\t": 1}`: false, "{a: [1]}": false,
+	} {
+		got, flat := pairs("{m:       " + mapping + `, z: ["{x: ", "}"]} # {c: 1}`)
+		want, _ := pairs("{m: !!map " + mapping + `, z: ["{x: ", "}"]}`)
+		if flat != wantFlat || !slices.Equal(got, want) {
+			t.Errorf("%s: flat %v, got %q, want %q", mapping, flat, got, want)
+		}
+	}
+}
+
+func TestCheckSize(t *testing.T) {
+	if err := CheckSize("f", "a: {"+strings.Repeat("b: 1, ", MaxNodes/2)+"c: 1}"); err != nil {
+		t.Error(err)
+	}
+	if CheckSize("f", strings.Repeat("- a\n", MaxNodes+1)) == nil {
+		t.Error("too many entries passed")
+	}
+}

@@ -27,7 +27,12 @@ func Shared(t testing.TB, path string) string {
 	if root == "" {
 		missing(t, "DUPLEX_SHARED does not name the folder that holds "+path)
 	}
-	path = filepath.Join(root, filepath.FromSlash(path))
+	return File(t, filepath.Join(root, filepath.FromSlash(path)))
+}
+
+// File returns the path of a file or folder that another package installs.
+func File(t testing.TB, path string) string {
+	t.Helper()
 	if _, err := os.Stat(path); err != nil {
 		missing(t, err.Error())
 	}

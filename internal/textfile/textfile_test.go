@@ -1,6 +1,8 @@
 package textfile
 
 import (
+	"bytes"
+	"compress/gzip"
 	"errors"
 	"io/fs"
 	"os"
@@ -65,5 +67,29 @@ func TestReadRefuses(t *testing.T) {
 	}
 	if _, err := Read(filepath.Join(dir, "absent"), 8); !errors.Is(err, fs.ErrNotExist) {
 		t.Errorf("a missing file: got %v", err)
+	}
+}
+
+func TestGzip(t *testing.T) {
+	var packed bytes.Buffer
+	w := gzip.NewWriter(&packed)
+	_, _ = w.Write([]byte(strings.Repeat("a\r\n", 1000) + "x,M\xf6bel,y"))
+	_ = w.Close()
+	load := func(data []byte, limit int64) (Text, error) {
+		path := filepath.Join(t.TempDir(), "f")
+		if err := os.WriteFile(path, data, 0o600); err != nil {
+			t.Fatal(err)
+		}
+		return Load(path, limit)
+	}
+	text, err := load(packed.Bytes(), 4000)
+	if warnings := strings.Join(text.Warnings, ""); !strings.HasSuffix(text.Content, "a\nx,Möbel,y") || !strings.Contains(warnings, "f:1001: ") || !strings.Contains(warnings, `"Möbel"`) {
+		t.Errorf("got %q, %v", text.Warnings, err)
+	}
+	if _, err := load(packed.Bytes(), 3000); err == nil || !strings.Contains(err.Error(), "expanded it, it is larger than the limit of 3000 bytes") {
+		t.Errorf("past the limit: %v", err)
+	}
+	if _, err := load(packed.Bytes()[:packed.Len()-4], 4000); err == nil || !strings.Contains(err.Error(), "cut short") {
+		t.Errorf("cut short: %v", err)
 	}
 }

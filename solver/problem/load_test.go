@@ -35,15 +35,20 @@ constraints:
 
 var ignoreSources = cmpopts.IgnoreFields(Problem{}, "Sources")
 
-// loadText loads text as p.yaml, beside the files given as name, content, name, ...
+// loadText loads text as p.yaml, beside other files.
 func loadText(t testing.TB, text string, others ...string) (*Problem, error) {
+	return Load(filepath.Join(saveFiles(t, append(others, "p.yaml", text)...), "p.yaml"))
+}
+
+// saveFiles returns a new folder with the files given as name, content, name, ...
+func saveFiles(t testing.TB, files ...string) string {
 	dir := t.TempDir()
-	for file := range slices.Chunk(append(others, "p.yaml", text), 2) {
+	for file := range slices.Chunk(files, 2) {
 		if err := os.WriteFile(filepath.Join(dir, file[0]), []byte(file[1]), 0o600); err != nil {
 			t.Fatal(err)
 		}
 	}
-	return Load(filepath.Join(dir, "p.yaml"))
+	return dir
 }
 
 func must[T any](value T, err error) T {
@@ -174,12 +179,17 @@ func TestWrittenFilesLoadExactly(t *testing.T) {
 
 func TestHostileNamesStayNames(t *testing.T) {
 	names := []string{"gnd", "time", "x", "X", "Möbel", "null", "no", "1e3", "~", "=cmd()", "😀", "a: b, [c] #d", " a\u0085\u2028\x00\"\\",
-		strings.Repeat("n", 600), "a\n.control\nshell true\n.endc", "*# shell", "[" + strings.Repeat("1, ", 20) + "1]"}
+		strings.Repeat("n", 600), "a\n.control\nshell true\n.endc", "*# shell", "<<", "{a: ", "}", "{a: 1}", strings.Repeat("é", 2000), "[" + strings.Repeat("1, ", 20) + "1]"}
 	p := must(Generate(Recipe{Variables: len(names), Rows: len(names)}))
 	p.Name, p.Variables = names[len(names)-3], names
 	for k, name := range names {
 		p.Constraints[k].Name = name
 	}
+	checkRoundTrip(t, p)
+	for k := range p.Constraints {
+		p.Constraints[k].Moments = p.Constraints[k].Sparse()
+	}
+	p.Upper = p.Objective.Mean
 	checkRoundTrip(t, p)
 }
 
@@ -239,6 +249,8 @@ func TestGenerate(t *testing.T) {
 
 func FuzzLoad(f *testing.F) {
 	f.Add(clean)
+	f.Add(named)
+	f.Add(clean + "uncertain: [{rows: r*, deviation: 2%}]")
 	f.Add(string(must(os.ReadFile("../../testdata/problems/mixed-rows.json"))))
 	f.Add("sense: min\nobjective: &o {mean: [" + strings.Repeat("1, ", 16) + "2]}\nconstraints: [{<<: *o, bound: 1}]")
 	f.Fuzz(func(t *testing.T, text string) {

@@ -25,15 +25,21 @@ func TestSchema(t *testing.T) {
 			t.Errorf("%s: %v", file, err)
 		}
 	}
-	if err := validate(clean); err != nil {
-		t.Error(err)
-	}
-	for old, wrong := range map[string]string{
-		"confidence": "confidance", "0.95": "1.5", "0.001": "-1", "relation": "relatoin", "sense: maximize": "",
-		"bound: 55": "bound: 55, gamma1: 1", "name: lathe": "samples: a.csv", ", bound: 1": "", "[3, 4]": "[3, 4], bound: 1",
+	for text, faults := range map[string]map[string]string{
+		named: {"-inf": "low", "range: 9": "range: 0", "{loan: 1}, bound": "{loan: -1}, bound", "{chairs: 2}": "{chairs: x}"},
+		shop:  {"confidence": "variables: [a]\nconfidence", ", deviation: 2%": "", "2%": "2%, gamma1: 1", "rows: DEMAND": "row: DEMAND"},
+		clean: {
+			"confidence": "confidance", "0.95": "1.5", "0.001": "-1", "relation": "relatoin", "sense: maximize": "",
+			"bound: 55": "bound: 55, gamma1: 1", "name: lathe": "samples: a.csv", ", bound: 1": "", "[3, 4]": "[3, 4], bound: 1",
+		},
 	} {
-		if validate(strings.Replace(clean, old, wrong, 1)) == nil {
-			t.Errorf("the schema takes %q for %q", wrong, old)
+		if err := validate(text); err != nil {
+			t.Error(err)
+		}
+		for old, wrong := range faults {
+			if validate(strings.Replace(text, old, wrong, 1)) == nil {
+				t.Errorf("the schema takes %q for %q", wrong, old)
+			}
 		}
 	}
 	row := schema.Properties["constraints"].Items2020.Ref

@@ -161,3 +161,27 @@ func TestReplay(t *testing.T) {
 		t.Error("rows with different numbers of observations were accepted")
 	}
 }
+
+func TestSparseRowsAndNegativeX(t *testing.T) {
+	p := &problem.Problem{
+		Objective: problem.Objective{Moments: problem.Moments{Mean: make([]float64, 4)}},
+		Constraints: []problem.Row{
+			{Moments: problem.Moments{Mean: []float64{2, 3}, Variance: []float64{1, 0}, Columns: []int{1, 3}}, Relation: problem.AtLeast, Bound: -3},
+			{Moments: problem.Moments{Mean: []float64{1}, Columns: []int{2}}, Bound: 5, Range: 2},
+		},
+	}
+	x := []float64{100, -2, 4, 1} // the first row's value is -1 ± 2, one deviation inside its bound
+	for law, want := range map[Law]float64{Normal: 0.158655, WorstCase: 0.5} {
+		if c, err := Draw(t.Context(), p, x, law, 20_000, 1); err != nil || want < c.Interval[0] || want > c.Interval[1] {
+			t.Errorf("%s: got %+v, %v, want the rate %v", law, c, err, want)
+		}
+	}
+	c, err := Replay(t.Context(), p, x, map[int][][]float64{1: {{0, 0, 1, 0}, {0, 0, 0.5, 0}, {0, 0, 1, 2}, {0, 1, 1.25, 0}}})
+	if err != nil || c.Violations != 2 {
+		t.Errorf("a range broken once on each side: got %+v, %v", c, err)
+	}
+	p.Constraints[0].Mean[0] = -2
+	if _, err := Draw(t.Context(), p, x, Gamma, 1, 1); err == nil || !strings.Contains(err.Error(), `"x2"`) {
+		t.Errorf("the error names another variable: %v", err)
+	}
+}

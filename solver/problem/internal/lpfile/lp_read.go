@@ -81,11 +81,10 @@ func (r *lpReader) expected(what string) error {
 
 const notLPSolve = "this looks like lp_solve's format, not CPLEX LP; lp_solve can write the model as MPS"
 
-var (
-	nameComment = regexp.MustCompile(`(?m)^\\\*? ?Problem(?: name)?: *([^\n*]*)`)
-	// GLPK's LP files have no other place for a constant.
-	constantComment = `\* constant term = `
-)
+var nameComment = regexp.MustCompile(`(?m)^\\\*? ?Problem(?: name)?:(.*)`)
+
+// constantComment is the only place that GLPK's LP files have for a constant.
+const constantComment = `\* constant term = `
 
 func (r *lpReader) readComments(text string) error {
 	if i := strings.Index(text, "\n"+constantComment); i >= 0 {
@@ -93,7 +92,7 @@ func (r *lpReader) readComments(text string) error {
 		r.warnf("GLPK wrote the objective's constant only as this comment, so it is left out")
 	}
 	if name := nameComment.FindStringSubmatch(text[:len(text)-len(r.at.rest)]); name != nil {
-		r.model.Name = strings.TrimSpace(name[1])
+		r.model.Name = strings.TrimSpace(strings.TrimSuffix(strings.TrimSpace(name[1]), `*\`))
 	}
 	return r.checkName(r.model.Name)
 }
@@ -123,11 +122,14 @@ func (r *lpReader) readObjective() error {
 		return nil
 	}
 	sum, err := r.sum()
+	if err != nil {
+		return err
+	}
 	for _, t := range sum.terms {
 		r.model.Columns[t.Column].Cost = t.Value
 	}
 	r.model.Constant = sum.constant
-	return err
+	return nil
 }
 
 // section returns the section that opens here, if one does, and the scanner
@@ -370,9 +372,6 @@ func (r *lpReader) readConstraint() error {
 	if section, _ := r.section(); !r.at.first && section == "" && r.at.next().text != ":" {
 		return r.expected("a new line after the right-hand side, which must be one number")
 	}
-	if len(s.terms) == 0 && len(sides) == 1 && s.constant != 0 {
-		r.warnf("the row %s has no variables", safetext.Quote(row.Name))
-	}
 	row.Terms = s.terms
 	if err := r.setSides(&row, sides, s.constant); err != nil {
 		return err
@@ -410,9 +409,13 @@ func (r *lpReader) readBound() error {
 	if err != nil {
 		return err
 	}
+	known := len(r.model.Columns)
 	j, err := r.variable()
 	if err != nil {
 		return err
+	}
+	if j == known {
+		r.warnf("%s has a bound, but is in no row and not in the objective", safetext.Quote(r.model.Columns[j].Name))
 	}
 	if sides == nil && strings.EqualFold(r.at.text, "free") {
 		r.advance()

@@ -35,6 +35,9 @@ func WriteLP(w io.Writer, m *Model) (warnings []string, err error) {
 	for k := range m.Rows {
 		out.writeRow(k, &m.Rows[k])
 	}
+	if len(m.Rows) == 0 {
+		fmt.Fprintf(out, " %s: 0 %s >= 0\n", emptyRowName, out.columns[0])
+	}
 	fmt.Fprintln(out, boundsSection)
 	for j, c := range m.Columns {
 		out.writeBounds(out.columns[j], c.Lower, c.Upper)

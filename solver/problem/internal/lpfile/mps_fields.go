@@ -22,10 +22,10 @@ func words(dst []string, line string) []string {
 }
 
 // freeFields returns the fields of a line in free format, given its words. It
-// supplies the name of a set, which may be left out, as "".
+// drops a comment, and supplies the name of a set, which may be left out, as "".
 func (r *mpsReader) freeFields(fields []string) []string {
 	for i := 2; i < len(fields); i++ {
-		if fields[i][0] == '$' && !r.isName(fields[i]) {
+		if comment := fields[i][0] == '$' || fields[i][0] == '*'; comment && !r.isName(fields[i]) {
 			fields = fields[:i]
 		}
 	}

@@ -8,17 +8,24 @@ import (
 
 // Few solvers read a ranged row or a constant in an LP file, so variables stand
 // in for them. A range is an equality with a bounded slack, named as GLPK names
-// it; a constant is the cost of a variable that is fixed at 1.
+// it; a constant is the cost of a variable that is fixed at 1. GLPK also
+// needs a row, so a model with none gets one that always holds.
 const (
 	slackPrefix  = "~r_"
 	constantName = "~constant"
+	emptyRowName = "~no_rows"
 )
 
-func isStandIn(name string) bool { return name == constantName || strings.HasPrefix(name, slackPrefix) }
+func isStandIn(name string) bool {
+	return name == constantName || name == emptyRowName || strings.HasPrefix(name, slackPrefix)
+}
 
 // foldStandIns turns the stand-ins back into ranges and a constant. One that
 // is used in any other way stays a variable.
 func (m *Model) foldStandIns() {
+	if r := m.Rows; len(r) == 1 && r[0].Name == emptyRowName && len(r[0].Terms) == 0 && r[0].RHS == 0 {
+		m.Rows = nil
+	}
 	uses := make([]int, len(m.Columns))
 	for _, r := range m.Rows {
 		for _, t := range r.Terms {
