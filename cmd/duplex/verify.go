@@ -50,6 +50,9 @@ type repeated []string
 func (r *repeated) Set(value string) error { *r = append(*r, value); return nil }
 func (r *repeated) String() string         { return strings.Join(*r, " ") }
 
+// observed stands in for a law when observations are replayed.
+const observed scenario.Law = "observed"
+
 // lawCount is the count under one law, or the reason why there is none.
 type lawCount struct {
 	Law scenario.Law `json:"law"`
@@ -177,7 +180,7 @@ func replay(c *cli.Context, p *problem.Problem, x []float64) ([]lawCount, error)
 		}
 	}
 	count, err := scenario.Replay(c.Context, p, x, observations)
-	return []lawCount{{Law: "observed", Count: count}}, badInput(err)
+	return []lawCount{{Law: observed, Count: count}}, badInput(err)
 }
 
 // sampledRow splits ROW=FILE. A problem with one random row needs no ROW.
@@ -207,8 +210,15 @@ func (o *verifyOutput) print(w io.Writer, p *problem.Problem) {
 		verdict = "x is NOT feasible"
 	}
 	fmt.Fprintf(w, "%s: %s\nobjective\t%.8g\n", safetext.Name(o.Problem), verdict, o.Objective)
-	fmt.Fprintf(w, "worst-case rate\t%.4f%% (allowed: %.4f%%)\n", 100*(1-o.Probability), 100*(1-o.Confidence))
+	random := slices.ContainsFunc(p.Constraints, func(r problem.Row) bool { return r.Random() })
+	if random {
+		fmt.Fprintf(w, "worst-case rate\t%.4f%% (allowed: %.4f%%)\n", 100*(1-o.Probability), 100*(1-o.Confidence))
+	}
 	fmt.Fprintf(w, "deterministic rows and bounds\tmissed by %.2g\n", o.Violation)
+	if !random && o.Laws[0].Law != observed {
+		fmt.Fprintln(w, "\nNo row is random, so no scenario differs from another.")
+		return
+	}
 	fmt.Fprintf(w, "\nlaw\tviolated\trate\t%g%% interval\tmost often\n", 100*o.Level)
 	for _, l := range o.Laws {
 		if l.Count == nil {

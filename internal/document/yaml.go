@@ -51,7 +51,7 @@ func lift(s *source, text string, wanted func(position) bool) (string, lifted, e
 	var blanked strings.Builder
 	found, at, values := lifted{}, position{1, 1}, 0
 	unseen := len(text) // how much of the text no search for a mapping has been over
-	for {
+	for opened := 0; opened <= MaxNodes; opened++ {
 		start := strings.IndexAny(text, "[{")
 		if start < 0 {
 			blanked.WriteString(text)
@@ -75,15 +75,14 @@ func lift(s *source, text string, wanted func(position) bool) (string, lifted, e
 		if values += p.values; values > MaxValues {
 			return "", nil, s.tooManyValues(at)
 		}
-		if found[at] = p; len(found) > MaxNodes {
-			return "", nil, s.tooManyNodes()
-		}
+		found[at] = p
 		body := text[1 : length-1]
 		blanked.WriteString(strings.Repeat("\n", strings.Count(body, "\n")))
 		blanked.WriteString(strings.Repeat(" ", utf8.RuneCountInString(body[strings.LastIndexByte(body, '\n')+1:])))
 		blanked.WriteByte(text[length-1])
 		at, text = at.after(text[:length]), text[length:]
 	}
+	return "", nil, s.tooManyNodes()
 }
 
 func parseTree(s *source, text string) (*yaml.Node, error) {

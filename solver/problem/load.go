@@ -59,6 +59,8 @@ var (
 // modelReaderFor returns the reader of an MPS or LP file, or nil for any other.
 // A file whose name does not say, such as a pipe, is known by how it starts.
 func modelReaderFor(path, text string) modelReader {
+	const headBytes = 64 << 10
+	text = text[:min(len(text), headBytes)]
 	switch extension := strings.ToLower(filepath.Ext(withoutGzip(path))); {
 	case extension == ".mps":
 		return lpfile.ReadMPS

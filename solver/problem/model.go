@@ -7,6 +7,7 @@ import (
 	"io"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/duplex/duplex/internal/document"
 	"github.com/duplex/duplex/internal/textfile"
@@ -18,6 +19,9 @@ var modelRelations = map[lpfile.Relation]Relation{lpfile.AtMost: AtMost, lpfile.
 // readModel returns the problem in an MPS or LP file. It is valid, since the
 // readers keep to the same limits.
 func readModel(read modelReader, path, text string) (*Problem, []string, error) {
+	if strings.TrimSpace(text) == "" {
+		return nil, nil, fmt.Errorf("%s: the file is empty", path)
+	}
 	m, warnings, err := read(path, text)
 	if err != nil {
 		return nil, nil, err
