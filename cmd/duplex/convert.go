@@ -42,7 +42,7 @@ func convert(c *cli.Context) error {
 	if write == nil {
 		return usagef("cannot tell the format of %s: end its name in .mps, .lp, .yaml or .json", path)
 	}
-	p, err := loadProblem(c, args[0])
+	p, _, err := loadProblem(c, args[0])
 	if err != nil {
 		return err
 	}

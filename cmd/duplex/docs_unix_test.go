@@ -76,9 +76,11 @@ func TestTheManualsFilesLoad(t *testing.T) {
 		}
 		return path
 	}
-	expect(t, folder, "duplex example workshop", 0, "")
-	if _, err := problem.Load(save(blocksOf(t, "../../docs/tutorial.md", "yaml")[0])); err != nil {
-		t.Error(err)
+	expect(t, folder, "duplex example workshop bakery", 0, "")
+	for _, block := range append(blocksOf(t, "../../docs/tutorial.md", "yaml"), blocksOf(t, "../../docs/problems.md", "yaml")...) {
+		if _, err := problem.Load(save(block)); err != nil {
+			t.Error(err)
+		}
 	}
 	if set, err := parts.Load(save(blocksOf(t, "../../docs/parts.md", "yaml")[0])); err != nil || set.OpAmp.GBW != 600e3 {
 		t.Errorf("%+v, %v", set, err)

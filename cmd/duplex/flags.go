@@ -52,6 +52,7 @@ func timeoutFlag() cli.Flag {
 // setup is a problem with what the shared flags say of its circuit.
 type setup struct {
 	problem  *problem.Problem
+	warnings []string // from reading the problem, and already printed
 	flow     *flow.Flow
 	settings board.Settings
 	seed     uint64
@@ -74,7 +75,7 @@ func readSetup(c *cli.Context) (*setup, error) {
 	if s.settings, err = readSettings(c); err != nil {
 		return nil, err
 	}
-	if s.problem, err = loadProblem(c, args[0]); err != nil {
+	if s.problem, s.warnings, err = loadProblem(c, args[0]); err != nil {
 		return nil, err
 	}
 	if s.flow, err = flow.NewPresolved(s.problem, readConditioning(c)); err != nil {
@@ -85,10 +86,10 @@ func readSetup(c *cli.Context) (*setup, error) {
 }
 
 // loadProblem reads a problem in any format, and prints the reader's warnings.
-func loadProblem(c *cli.Context, path string) (*problem.Problem, error) {
+func loadProblem(c *cli.Context, path string) (*problem.Problem, []string, error) {
 	p, warnings, err := problem.LoadSparse(path)
 	warn(c, warnings...)
-	return p, badInput(err)
+	return p, warnings, badInput(err)
 }
 
 func readConditioning(c *cli.Context) flow.Conditioning {

@@ -92,7 +92,7 @@ func newApp(stdout, stderr io.Writer) *cli.App {
 		HelpName:       "duplex",
 		Usage:          "compile an optimisation problem into an analog circuit, and simulate it",
 		Version:        version(),
-		Description:    "Start with:\n  duplex example profit-7x4\n  duplex run profit-7x4.yaml -o out\n\n\"duplex COMMAND --help\" lists a command's flags, with an example.",
+		Description:    "Start with:\n  duplex example profit-7x4\n  duplex run profit-7x4.yaml -o out\n\nA PROBLEM is a YAML, JSON, MPS or LP file, plain or gzipped.\n\"duplex COMMAND --help\" lists a command's flags, with an example.",
 		Commands:       commands(),
 		Writer:         stdout,
 		ErrWriter:      stderr,

@@ -7,6 +7,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/urfave/cli/v2"
@@ -94,7 +95,7 @@ func run(c *cli.Context) error {
 	if err := j.save(folder, paths); err != nil {
 		return err
 	}
-	warn(c, j.result.Warnings...)
+	warn(c, j.result.Warnings[len(s.warnings):]...)
 	if c.Bool("json") {
 		return cmp.Or(writeJSON(c.App.Writer, j.result), s.unproved(j.result))
 	}
@@ -118,7 +119,7 @@ func (s *setup) run(c *cli.Context) (*job, error) {
 	if err != nil {
 		return nil, err
 	}
-	result.Warnings = append(result.Warnings, deckWarnings(deck)...)
+	result.Warnings = slices.Concat(s.warnings, result.Warnings, deckWarnings(deck))
 	comparison, err := s.compare(c, deck)
 	if errors.Is(err, flow.ErrNoRest) && deck.Trouble != nil {
 		err = deck.Trouble // which names the network and the likely cause

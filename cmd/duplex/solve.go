@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 
 	"github.com/urfave/cli/v2"
@@ -55,6 +56,7 @@ func solve(c *cli.Context) error {
 		return failure(c, err)
 	}
 	warn(c, result.Warnings...)
+	result.Warnings = slices.Concat(s.warnings, result.Warnings)
 	return cmp.Or(outputs.deliver(c, studyReport{
 		value:  result,
 		table:  func(w io.Writer) { printResult(w, s, result) },

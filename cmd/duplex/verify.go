@@ -82,7 +82,7 @@ func verify(c *cli.Context) error {
 			return usagef("--%s must be positive, not %d", name, c.Int(name))
 		}
 	}
-	p, err := loadProblem(c, args[0])
+	p, _, err := loadProblem(c, args[0])
 	if err != nil {
 		return err
 	}

@@ -15,6 +15,10 @@ var summaryWords = []string{"total", "totals", "grand total", "subtotal", "sum",
 // Numbers returns the layout's columns, observation after observation, in one
 // slice. There is at least one observation.
 func (t *Table) Numbers(l Layout) ([]float64, error) {
+	// Labels cannot be meant if the first heading is a variable's.
+	if t.splitLabel && !slices.Contains(l.columns, 1) {
+		return nil, t.errorf(l.firstLine, "one cell more than the header has; head the rows' names, or take the commas out of the numbers")
+	}
 	var marks decimalMarks
 	values, lastLine, err := t.read(l, &marks)
 	if err != nil {

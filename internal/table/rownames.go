@@ -30,6 +30,7 @@ func (t *Table) findRowNames() {
 	case header.width() == 1, isLabelWord(header.cells[0]), slices.ContainsFunc(header.cells, looksNumeric):
 		return
 	case labelled, data[0].cells[0] == "1" && countsUp(data, 0):
+		t.splitLabel = labelled && t.separator == ','
 		t.warnf(header.line, "the header is one cell short, so the first column is taken to name the rows")
 	default:
 		return

@@ -32,6 +32,9 @@ type Table struct {
 	text      string
 	separator rune
 	probe     []record
+	// splitLabel says that what was taken for R's row names may be a column of
+	// labels, in rows where a comma inside a number makes the extra cell.
+	splitLabel bool
 }
 
 // record is a row that is not empty, with its cells trimmed.

@@ -40,6 +40,7 @@ var savedForms = map[string]string{
 	"notes":          "a,b,note\n1.5,-2,\n3,0.25,\"late,\nagain\"\n7,9,\n",
 	"stray commas":   "a,b\n1.5,-2,\n3,0.25,\n7,9,\n",
 	"quoted notes":   "\"who\",\"a\",\"b\",\"note\"\n\"p\",1.5,-2,\n\"q\",3,0.25,\n\"r\",7,9,\"late\"\n",
+	"R, commas":      "a,b\nMon,1.5,-2\nTue,3,0.25\nWed,7,9\n",
 	"R":              "\"a\",\"b\"\n\"4\",1.5,-2\n\"9\",3,0.25\n\"2\",7,9\n",
 	"R, spaces":      "\"a\" \"b\"\n\"1\" 1.5 -2\n\"2\" 3 0.25\n\"3\" 7 9\n",
 	"R, no quotes":   "a\tb\n1\t1.5\t-2\n2\t3\t0.25\n3\t7\t9\n",
@@ -144,7 +145,8 @@ func TestDoubtIsRefused(t *testing.T) {
 		}
 	}
 	for text, want := range map[string]string{
-		"chairs,tabels\n1,2":            `f:1: no column is headed "tables"; did you mean "tabels"?`,
+		"chairs,tabels\n1,2":                            `f:1: no column is headed "tables"; did you mean "tabels"?`,
+		"who,chairs,tables\np,1,234.5,6\nq,2,345.5,7\n": "f:2: one cell more than the header has",
 		"p,q\n1,2":                      `no column is headed "chairs"`,
 		"chairs,tables,tables\n1,2,3\n": `cannot tell which column is "tables"`,
 	} {
