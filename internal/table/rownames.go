@@ -24,7 +24,7 @@ func (t *Table) findRowNames() {
 	labelled := all(func(r record) bool { return !looksNumeric(r.cells[0]) })
 	padded := all(func(r record) bool { return r.width() <= header.width() }) // the extra cell may be a stray separator's
 	switch {
-	case !distinct, padded && !(quoted && numbered):
+	case !distinct, padded && (!quoted || !numbered):
 		return
 	case quoted:
 	case header.width() == 1, isLabelWord(header.cells[0]), slices.ContainsFunc(header.cells, looksNumeric):

@@ -19,12 +19,13 @@ import (
 // glpsol runs GLPK on a model, and returns its optimum, or NaN if there is none, and the point.
 func glpsol(t *testing.T, arguments ...string) (optimum float64, x []float64) {
 	t.Helper()
-	solution := filepath.Join(t.TempDir(), "solution")
-	if out, err := exec.Command(testenv.Tool(t, "glpsol"), append(arguments, "-w", solution)...).CombinedOutput(); err != nil {
+	cmd := exec.Command(testenv.Tool(t, "glpsol"), append(arguments, "-w", "solution")...)
+	cmd.Dir = t.TempDir() // a model may write files of its own
+	if out, err := cmd.CombinedOutput(); err != nil {
 		t.Fatalf("glpsol %v: %v\n%s", arguments, err, out)
 	}
 	optimum = math.NaN()
-	for line := range strings.Lines(string(must(os.ReadFile(solution)))) {
+	for line := range strings.Lines(string(must(os.ReadFile(filepath.Join(cmd.Dir, "solution"))))) {
 		switch f := strings.Fields(line); {
 		case f[0] == "s" && f[4] == "f" && f[5] == "f":
 			optimum = must(strconv.ParseFloat(f[6], 64))
@@ -84,7 +85,7 @@ func checkThroughYAML(t *testing.T, flag, original string) (optimum float64) {
 }
 
 func TestNetlibThroughYAML(t *testing.T) {
-	folder := testenv.Shared(t, "netlib")
+	folder := must(filepath.Abs(testenv.Shared(t, "netlib")))
 	var published map[string]struct{ Objective *float64 }
 	must(0, json.Unmarshal(must(os.ReadFile(filepath.Join(folder, "optima.json"))), &published))
 	files := must(filepath.Glob(filepath.Join(folder, "*.mps")))

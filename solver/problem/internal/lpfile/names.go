@@ -2,6 +2,7 @@ package lpfile
 
 import (
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 	"unicode"
@@ -49,14 +50,19 @@ var (
 			}
 			return r
 		}, norm.NFD.String(name))
-		lower := strings.ToLower(name)
-		if _, sense := senses[lower]; name == "" || strings.Contains("0123456789.,;/", name[:1]) || sense || lpSections[lower] != "" ||
-			isInfinity(name) || isStandIn(name) || strings.Contains(" free nan subject such lazy user ", " "+lower+" ") {
+		if name == "" || isDigit(name, 0) || strings.IndexAny(name, ".,;/") == 0 || isKeyword(name) || isStandIn(name) {
 			return "_" + name
 		}
 		return name
 	}}
 )
+
+// isKeyword reports whether some reader of LP files gives the name a meaning of its own.
+func isKeyword(name string) bool {
+	lower := strings.ToLower(name)
+	_, sense := senses[lower]
+	return sense || lpSections[lower] != "" || isInfinity(name) || slices.Contains([]string{"free", "nan", "subject", "such", "lazy", "user"}, lower)
+}
 
 // shortened cuts a name to at most limit bytes, between characters.
 func shortened(name string, limit int) string {
