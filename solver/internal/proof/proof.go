@@ -204,7 +204,7 @@ func (t *trial) lookNearby(ctx context.Context, shares []float64) error {
 		t.ownShares = own.Lower
 	}
 	// An answer that is as good as any point known is at a local optimum already.
-	if local.point != nil && t.gap(min(t.best, local.best)) > surveyGap {
+	if local.point != nil && t.gap(min(t.best, local.best)) > finestGap {
 		err = local.descend(ctx, local.point)
 	}
 	t.nearby, t.ray = local.best, local.ray

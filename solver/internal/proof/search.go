@@ -4,10 +4,8 @@ import (
 	"cmp"
 	"context"
 	"math"
-	"runtime"
 	"slices"
 
-	"golang.org/x/sync/errgroup"
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/duplex/duplex/solver/internal/cone"
@@ -22,8 +20,6 @@ const (
 	narrowest = 1e-7
 	// resolution is the relative gap below which the cone solver's own error hides any gain.
 	resolution = 1e-8
-	// tighteningTolerance is enough for the ends of an interval, whose errors count squared.
-	tighteningTolerance = 1e-6
 )
 
 // search is a branch-and-bound search over boxes of the random rows' quantities.
@@ -182,69 +178,6 @@ func (t *tree) followRay(ctx context.Context, n *node, ray []float64) error {
 	}
 	_, err := t.try(ctx, convex.Normalise(needs))
 	return err
-}
-
-// end is one end of one interval of a box.
-type end struct {
-	row      int
-	quantity convex.Quantity
-	sign     float64 // 1 for the low end, -1 for the high one
-}
-
-// tighten shrinks a box to the points that beat the cutoff in its relaxation.
-func (t *tree) tighten(ctx context.Context, n *node) error {
-	j := t.relaxation(n)
-	j.Tolerance = tighteningTolerance
-	if cutoff := t.cutoff(); !math.IsInf(cutoff, 1) {
-		j.NonNegative(cone.Constant(cutoff).Add(-1, j.Objective))
-	}
-	ends := n.ends()
-	solutions := make([]*cone.Solution, len(ends))
-	group, groupCtx := errgroup.WithContext(ctx)
-	if group.SetLimit(runtime.GOMAXPROCS(0)); t.serial {
-		group.SetLimit(1)
-	}
-	for i, e := range ends {
-		group.Go(func() error {
-			p := *j.Program
-			p.Objective = cone.Times(e.sign, j.Quantity(e.row, e.quantity))
-			s, err := p.Solve(groupCtx)
-			if err == nil {
-				solutions[i] = &cone.Solution{Lower: s.Lower, Labels: s.Labels, Work: s.Work}
-			}
-			return err
-		})
-	}
-	if err := group.Wait(); err != nil {
-		return err
-	}
-	for i, e := range ends {
-		t.spend(solutions[i])
-		t.rely(solutions[i].Labels...)
-		if interval := &n.box[e.row][e.quantity]; e.sign > 0 {
-			interval.Low = max(interval.Low, solutions[i].Lower*(1-narrowest))
-		} else {
-			interval.High = min(interval.High, -solutions[i].Lower*(1+narrowest))
-		}
-	}
-	return t.add(ctx, n)
-}
-
-// ends lists those that are worth tightening: of the intervals that hid some risk.
-func (n *node) ends() (ends []end) {
-	const negligible = 0.01 // of the mean excess
-	total := 0.0
-	for _, e := range n.excess {
-		total += e[convex.Deviation] + e[convex.Ratio]
-	}
-	for k, excess := range n.excess {
-		for q, interval := range n.box[k] {
-			if interval.High-interval.Low > 4*narrowest*interval.Low && (excess[q] > negligible*total/float64(len(n.excess)) || math.IsInf(interval.High, 1)) {
-				ends = append(ends, end{k, convex.Quantity(q), 1}, end{k, convex.Quantity(q), -1})
-			}
-		}
-	}
-	return ends
 }
 
 // split halves the interval that hid the most risk.

@@ -10,13 +10,16 @@ import (
 	"github.com/duplex/duplex/solver/internal/convex"
 )
 
-// The work that is spent without being asked for, in multiplications. A core does
-// about 1e9 of them in a second.
 const (
+	// The work that is spent without being asked for, in multiplications.
 	verdictBudget = 1e9
-	boundBudget   = 5e8
-	// surveyGap is where the bound's search stops, if its budget lasts.
-	surveyGap = 1e-7
+	boundBudget   = 2e8
+	// A round of tightening that would cost more than roundBudget gives way to the tangents.
+	roundBudget = 1e9
+	// The search for a bound stops once it is within enoughGap of the best point
+	// met, and drops what is within finestGap.
+	enoughGap = Short / 2
+	finestGap = 1e-7
 	// tangentPoints is the number of tangents to each factor, where those stand in for a search.
 	tangentPoints = 8
 )
@@ -110,7 +113,7 @@ func (s *search) relaxToTangents(ctx context.Context) error {
 		return nil
 	}
 	p := s.Tangent(tangentPoints)
-	p.Tolerance = tighteningTolerance
+	p.Tolerance = 1e-6
 	return unlessTooDense(s.relax(ctx, p))
 }
 
@@ -128,15 +131,14 @@ func (s *search) narrow(ctx context.Context) error {
 	if err := s.descend(ctx, s.point); err != nil || s.ray != nil {
 		return err
 	}
-	// The first rounds of tightening gain less than the tangents do.
-	const leastRounds = 3
-	if round := s.work / float64(s.solves) * float64(2*len(s.Rows)); leastRounds*round > boundBudget {
+	if round := s.work / float64(s.solves) * float64(2*len(s.Rows)); round > roundBudget {
 		return s.relaxToTangents(ctx)
 	}
-	s.budget += s.work
+	s.budget = s.work + boundBudget
+	below := func(gap float64) float64 { return s.best - gap*max(math.Abs(s.best), floor(s.Problem, s.point)) }
 	lower, _, err := s.explore(ctx, goal{
-		cutoff: func() float64 { return s.best - surveyGap*max(math.Abs(s.best), floor(s.Problem, s.point)) },
-		done:   func(float64) bool { return false },
+		cutoff: func() float64 { return below(finestGap) },
+		done:   func(lower float64) bool { return lower >= below(enoughGap) },
 	})
 	s.lower = max(s.lower, lower)
 	return err
