@@ -8,12 +8,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 )
 
-const (
-	// stepShare is how much of the way to the cone's boundary a step goes.
-	stepShare = 0.99
-	// leastValue is the scaled objective below which the gap is no longer relative.
-	leastValue = 1e-5
-)
+// stepShare is how much of the way to the cone's boundary a step goes.
+const stepShare = 0.99
 
 // iterate is a point of the embedding.
 type iterate struct {
@@ -69,8 +65,9 @@ func (m *method) conic(v []float64) []float64 { return v[len(m.form.c)+m.form.eq
 // distances say how far an iterate is from showing each outcome.
 type distances struct{ optimal, infeasible, unbounded float64 }
 
-// measure computes the residuals. Each counts relative to its own terms.
-func (m *method) measure() distances {
+// measure computes the residuals. Each counts relative to its own terms, and the
+// gap relative to the scaled objective, or to leastValue if that is more.
+func (m *method) measure(leastValue float64) distances {
 	f, at, n := m.form, &m.at, len(m.form.c)
 	x, z := at.v[:n], at.v[n:]
 	clear(m.residuals[:n])
@@ -100,10 +97,13 @@ func (m *method) measure() distances {
 	if !slices.ContainsFunc(f.c, func(c float64) bool { return c != 0 }) {
 		d.optimal = miss // any feasible point will do
 	}
-	if at.tau < at.kappa && dual > 0 {
+	if at.tau > at.kappa {
+		return d
+	}
+	if d.optimal = max(d.optimal, 1); dual > 0 {
 		d.infeasible = (dualRayMiss + at.tau) / dual
 	}
-	if at.tau < at.kappa && primal < 0 {
+	if primal < 0 {
 		d.unbounded = (rayMiss + at.tau) / -primal
 	}
 	return d

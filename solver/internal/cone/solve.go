@@ -89,22 +89,26 @@ func (p *Program) Solve(ctx context.Context) (*Solution, error) {
 
 // within reports whether a bound is that close to the value, as a share of it.
 func (s *Solution) within(lower, share, costUnit float64) bool {
-	return s.Value-lower <= share*max(math.Abs(s.Value-s.program.Objective.Const), leastValue*costUnit)
+	return s.Value-lower <= share*max(math.Abs(s.Value-s.program.Objective.Const), s.program.leastValue()*costUnit)
 }
+
+// leastValue returns the share of a typical term below which the objective counts as zero.
+func (p *Program) leastValue() float64 { return max(p.Tolerance, 1e-9) }
 
 // run iterates to an outcome, and keeps whatever improves on s.
 func (s *Solution) run(ctx context.Context, m *method) {
 	p, goal := s.program, cmp.Or(s.program.Tolerance, tolerance)
 	var best iterate
-	least, stalled, worthChecking := math.Inf(1), 0, roughTolerance
+	least, stalled, worthChecking, tau := math.Inf(1), 0, roughTolerance, m.at.tau
 	for range maxIterations {
-		d := m.measure()
+		d := m.measure(p.leastValue())
 		if d.optimal < least || best.v == nil {
 			least, stalled = d.optimal, 0
 			best.set(&m.at)
-		} else if least < roughTolerance {
+		} else if least < roughTolerance && m.at.tau > tau/2 { // a falling τ leads to a ray
 			stalled++
 		}
+		tau = m.at.tau
 		// A ray that fails its check may be the way to a distant optimum, so go on.
 		if nearest := min(d.infeasible, d.unbounded); nearest < worthChecking {
 			if s.checkRays(ctx, m, d) {
@@ -112,12 +116,12 @@ func (s *Solution) run(ctx context.Context, m *method) {
 			}
 			worthChecking = nearest / 1000
 		}
-		if least <= goal || stalled == stallLimit || m.at.tau < 1e-30 || ctx.Err() != nil || !m.step(ctx) {
+		if least <= goal && m.at.kappa < roughTolerance*tau || stalled == stallLimit || m.at.tau < 1e-30 || ctx.Err() != nil || !m.step(ctx) {
 			break
 		}
 		s.Iterations++
 	}
-	if least > roughTolerance && s.checkRays(ctx, m, m.measure()) {
+	if s.checkRays(ctx, m, m.measure(p.leastValue())) {
 		return
 	}
 	e := m.form.estimate(p, &best, best.tau)
@@ -132,7 +136,7 @@ func (s *Solution) run(ctx context.Context, m *method) {
 		clear(e.z)
 	}
 	lower, z := p.duality(p.Objective, e.x, m.form.unit).best(ctx, e, ways, func(lower, _ float64) bool {
-		return s.within(lower, 10*goal, m.form.cost)
+		return s.within(lower, max(10*p.Tolerance, 1e-13), m.form.cost)
 	})
 	if lower > s.Lower {
 		s.Lower, s.Labels = lower, p.labels(z)

@@ -70,13 +70,13 @@ func glpk(ctx context.Context, p *problem.Problem) (truth, error) {
 }
 
 const (
-	gridSide = 241
+	gridSide = 161
 	// The grid is even in u, where x = 1e-4·sinh(u), and reaches to 1e10.
 	gridUnit  = 1e-4
 	gridReach = 33.0
 	// A grid that finds a cost below endlessCost has found that it has no end.
 	endlessCost = -1e7
-	zooms       = 12
+	zooms       = 6
 )
 
 // grid searches a problem in two variables, and then the surroundings of its best cells.
