@@ -9,8 +9,6 @@ import (
 	"io"
 	"os"
 	"os/exec"
-	"os/signal"
-	"syscall"
 
 	"github.com/urfave/cli/v2"
 
@@ -26,9 +24,7 @@ const (
 
 func main() {
 	layoutcache.Restore()
-	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
-	context.AfterFunc(ctx, stop) // a second interrupt ends the process at once
-	os.Exit(execute(ctx, os.Args, os.Stdout, os.Stderr))
+	os.Exit(execute(interruptible(), os.Args, os.Stdout, os.Stderr))
 }
 
 // commands returns every command, in the order of the help page.
@@ -73,7 +69,7 @@ func execute(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 	case err == nil:
 		return 0
 	case ctx.Err() != nil:
-		fmt.Fprintln(stderr, "duplex: interrupted")
+		sayInterrupted(stderr)
 		return exitInterrupted
 	}
 	fmt.Fprintln(stderr, "duplex:", err)

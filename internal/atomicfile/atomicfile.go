@@ -11,7 +11,24 @@ import (
 	"math/rand/v2"
 	"os"
 	"path/filepath"
+	"sync"
 )
+
+// temporaries lists the files that all batches have staged. Its lock is held
+// while one is created and while a batch is committed.
+var temporaries = struct {
+	sync.Mutex
+	paths map[string]bool
+}{paths: map[string]bool{}}
+
+// Abandon removes every staged file, for a process that is about to exit with
+// work under way. A commit that has begun ends first. All later use blocks.
+func Abandon() {
+	temporaries.Lock()
+	for path := range temporaries.paths {
+		_ = os.Remove(path) // there is nothing more to be done about it
+	}
+}
 
 // Write replaces the file at path with what fill writes, or leaves it alone if
 // anything fails.
@@ -77,29 +94,38 @@ func (b *Batch) open(path string) (*os.File, error) {
 		}
 	}
 	temporary := filepath.Join(filepath.Dir(path), fmt.Sprintf(".duplex-%016x.tmp", rand.Uint64()))
+	temporaries.Lock()
+	defer temporaries.Unlock()
 	f, err := os.OpenFile(temporary, os.O_RDWR|os.O_CREATE|os.O_EXCL, mode)
 	if err == nil {
 		b.staged = append(b.staged, staged{temporary, path})
+		temporaries.paths[temporary] = true
 	}
 	return f, err
 }
 
 // Commit moves every added file into place.
 func (b *Batch) Commit() error {
+	temporaries.Lock()
+	defer temporaries.Unlock()
 	for len(b.staged) > 0 {
 		s := b.staged[0]
 		if err := os.Rename(s.temporary, s.path); err != nil {
 			return failure(s.path, err)
 		}
 		b.staged = b.staged[1:]
+		delete(temporaries.paths, s.temporary)
 	}
 	return nil
 }
 
 // Discard removes whatever was added and not committed.
 func (b *Batch) Discard() {
+	temporaries.Lock()
+	defer temporaries.Unlock()
 	for _, s := range b.staged {
 		_ = os.Remove(s.temporary) // the failure that led here is the one to report
+		delete(temporaries.paths, s.temporary)
 	}
 	b.staged = nil
 }
