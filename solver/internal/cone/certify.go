@@ -28,10 +28,11 @@ type duality struct {
 	objective Affine
 	reduced   []Affine  // by variable: its reduced cost, as a function of the multipliers
 	size      []float64 // by variable: at least its size at the solution
+	blurs     []float64 // by constraint: how much its Blur may be worth there
 }
 
 func (p *Program) duality(objective Affine, x, unit []float64) *duality {
-	d := &duality{p, objective, make([]Affine, len(p.lower)), slices.Clone(unit)}
+	d := &duality{p, objective, make([]Affine, len(p.lower)), slices.Clone(unit), make([]float64, len(p.constraints))}
 	for _, t := range objective.Terms {
 		d.reduced[t.Var].Const += t.Coef
 	}
@@ -42,6 +43,19 @@ func (p *Program) duality(objective Affine, x, unit []float64) *duality {
 	}
 	for j, v := range x {
 		d.size[j] = max(d.size[j], math.Abs(v))
+	}
+	for k, c := range p.constraints {
+		switch blur := (Affine{Terms: c.blur}); {
+		case c.blur == nil:
+		case x == nil:
+			_, d.blurs[k] = blur.At(unit)
+		default: // √(n² - b²) is within both b and b²/n of n
+			_, b := blur.At(x)
+			if n := floats.Norm(p.tail(c, x), 2); n > b {
+				b *= b / n
+			}
+			d.blurs[k] = b
+		}
 	}
 	return d
 }
@@ -67,6 +81,9 @@ func (d *duality) bound(z []float64) (lower, size float64) {
 	total.add(d.objective.Const)
 	for i, a := range d.rows {
 		total.add(-z[i] * a.Const)
+	}
+	for k, c := range d.constraints {
+		total.add(-z[c.from] * d.blurs[k])
 	}
 	for j, reduced := range d.reduced {
 		r, terms := reduced.At(z)
@@ -96,7 +113,11 @@ func (d *duality) best(ctx context.Context, e *estimate, ways []polishing, enoug
 	best, multipliers := math.Inf(-1), []float64(nil)
 	for _, way := range ways {
 		z := slices.Clone(e.z)
-		if way != untouched {
+		switch way {
+		case untouched:
+		case discarded:
+			clear(z)
+		default:
 			d.dual(e, way, z).polish(ctx, z, nil) // the bound is the judge of that
 		}
 		lower, size := d.bound(z)
@@ -118,6 +139,7 @@ const (
 	feasible                // none: reduced costs only get the signs that the bounds need
 	sparse                  // inactive constraints lose their multipliers
 	complementary           // and variables off their bounds lose their reduced costs
+	discarded               // the variables' bounds alone may do
 )
 
 // dual returns the constraints on the multipliers z, and clears those that are to be zero.

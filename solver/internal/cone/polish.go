@@ -12,6 +12,8 @@ import (
 
 const (
 	maxPolishes = 16
+	// After gentlePolishes, entries that are mere dust may move by more than themselves.
+	gentlePolishes = 2
 	// damping keeps the least-squares problem regular where constraints repeat.
 	damping = 1e-7
 	// An entry that a step takes to within cancelled of the way to zero, or to a
@@ -46,7 +48,7 @@ func (p *Program) polish(ctx context.Context, x []float64, tight []bool) bool {
 				rows = append(rows, row)
 			}
 		}
-		if holds || pass == maxPolishes || !p.project(ctx, x, rows) {
+		if holds || pass == maxPolishes || !p.project(ctx, x, rows, pass >= gentlePolishes) {
 			return holds
 		}
 	}
@@ -57,11 +59,7 @@ func (p *Program) face(c constraint, x []float64) Affine {
 	if c.kind != secondOrder {
 		return p.rows[c.from]
 	}
-	rows := p.rows[c.from+1 : c.to]
-	tail := make([]float64, len(rows))
-	for i, a := range rows {
-		tail[i], _ = a.At(x)
-	}
+	rows, tail := p.rows[c.from+1:c.to], p.tail(c, x)
 	length := floats.Norm(tail, 2)
 	plane := Affine{p.rows[c.from].Const, slices.Clone(p.rows[c.from].Terms)}
 	for i, a := range rows {
@@ -76,13 +74,38 @@ func (p *Program) face(c constraint, x []float64) Affine {
 	return plane
 }
 
-// project takes one step towards the points at which the rows are zero.
-func (p *Program) project(ctx context.Context, x []float64, rows []Affine) bool {
-	n := len(x)
-	freedom := make([]float64, n)
-	for j, v := range x {
-		freedom[j] = min(math.Abs(v), v-p.lower[j], p.upper[j]-v)
+// tail returns the vector whose norm a cone limits.
+func (p *Program) tail(c constraint, x []float64) []float64 {
+	tail := make([]float64, c.to-c.from-1)
+	for i := range tail {
+		tail[i], _ = p.rows[c.from+1+i].At(x)
 	}
+	return tail
+}
+
+// freedom returns the unit in which each entry's move is counted: its distance
+// from zero or a bound, or if bold, the most that would not swamp one of the rows.
+func (p *Program) freedom(x []float64, rows []Affine, bold bool) []float64 {
+	freedom := make([]float64, len(x))
+	for j, v := range x {
+		if freedom[j] = min(math.Abs(v), v-p.lower[j], p.upper[j]-v); bold && freedom[j] > 0 {
+			freedom[j] = math.MaxFloat64
+		}
+	}
+	if bold {
+		for _, a := range rows {
+			_, size := a.At(x)
+			for _, t := range a.Terms {
+				freedom[t.Var] = min(freedom[t.Var], size/math.Abs(t.Coef))
+			}
+		}
+	}
+	return freedom
+}
+
+// project takes one step towards the points at which the rows are zero, and reports whether it could.
+func (p *Program) project(ctx context.Context, x []float64, rows []Affine, bold bool) bool {
+	n, freedom := len(x), p.freedom(x, rows, bold)
 	var entries []ldl.Entry
 	var values []float64
 	b := make([]float64, n+len(rows))
@@ -120,11 +143,11 @@ func (p *Program) project(ctx context.Context, x []float64, rows []Affine) bool 
 	if math.IsNaN(floats.Sum(step)) {
 		return false
 	}
-	moved := false
+	moved := !bold // a bolder step may yet
 	for j, v := range x {
 		next := min(max(v+step[j]*freedom[j], p.lower[j]), p.upper[j])
 		for _, stop := range []float64{0, p.lower[j], p.upper[j]} {
-			if math.Abs(next-stop) < cancelled*freedom[j] {
+			if math.Abs(next-stop) < cancelled*math.Abs(v-stop) {
 				next = stop
 			}
 		}

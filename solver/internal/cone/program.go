@@ -103,6 +103,7 @@ type constraint struct {
 	span
 	kind  kind
 	label int
+	blur  []Term
 }
 
 type span struct{ from, to int }
@@ -116,7 +117,7 @@ func (p *Program) Var(lower, upper float64) int {
 }
 
 func (p *Program) add(k kind, rows ...Affine) {
-	p.constraints = append(p.constraints, constraint{span{len(p.rows), len(p.rows) + len(rows)}, k, p.Label})
+	p.constraints = append(p.constraints, constraint{span{len(p.rows), len(p.rows) + len(rows)}, k, p.Label, nil})
 	p.rows = append(p.rows, rows...)
 }
 
@@ -134,6 +135,10 @@ func (p *Program) Cone(t Affine, u ...Affine) {
 	}
 	p.add(secondOrder, append([]Affine{t}, u...)...)
 }
+
+// Blur says that in the last cone, ‖u‖² may overstate what it stands for by the
+// square of the summed sizes of some terms. Bounds allow for that.
+func (p *Program) Blur(terms Affine) { p.constraints[len(p.constraints)-1].blur = terms.Terms }
 
 // Product requires a·b ≥ c² with a, b ≥ 0. It is most accurate where a and b are alike in size.
 func (p *Program) Product(a, b, c Affine) { p.Cone(a.Add(1, b), a.Add(-1, b), c.Scaled(2)) }

@@ -18,13 +18,17 @@ const (
 	tolerance      = 1e-10
 	roughTolerance = 1e-6
 	stallLimit     = 4
+	leastValue     = 1e-9
 )
 
 // attempts are tried in turn, until one ends with its outcome proved.
 var attempts = []struct {
 	shift   float64 // of the Newton systems' diagonal
 	rescale bool    // to the point that the attempts before reached
-}{{1e-10, false}, {1e-10, true}, {1e-13, false}, {1e-8, true}}
+	// least is the share of a typical term below which the objective counts as zero.
+	// Chasing a true zero too far drives the multipliers up.
+	least float64
+}{{1e-10, false, leastValue}, {1e-10, true, leastValue}, {1e-13, false, 1e-3}, {1e-8, true, leastValue}}
 
 // ErrTooDense means that a program is too large to factor.
 var ErrTooDense = ldl.ErrTooDense
@@ -76,11 +80,11 @@ func (p *Program) Solve(ctx context.Context) (*Solution, error) {
 		if err != nil {
 			return nil, err
 		}
-		s.run(ctx, m)
+		s.run(ctx, m, max(a.least, p.Tolerance))
 		if s.Work += m.work; ctx.Err() != nil {
 			return nil, ctx.Err()
 		}
-		if s.Status > Optimal || s.Status == Optimal && s.within(s.Lower, max(100*p.Tolerance, 1e-7), units.cost) {
+		if enough := max(100*p.Tolerance, 1e-8); s.Status > Optimal || s.distance <= enough && s.within(s.Lower, 10*enough, units.cost) {
 			break
 		}
 	}
@@ -89,19 +93,16 @@ func (p *Program) Solve(ctx context.Context) (*Solution, error) {
 
 // within reports whether a bound is that close to the value, as a share of it.
 func (s *Solution) within(lower, share, costUnit float64) bool {
-	return s.Value-lower <= share*max(math.Abs(s.Value-s.program.Objective.Const), s.program.leastValue()*costUnit)
+	return s.Value-lower <= share*max(math.Abs(s.Value-s.program.Objective.Const), max(leastValue, s.program.Tolerance)*costUnit)
 }
 
-// leastValue returns the share of a typical term below which the objective counts as zero.
-func (p *Program) leastValue() float64 { return max(p.Tolerance, 1e-9) }
-
 // run iterates to an outcome, and keeps whatever improves on s.
-func (s *Solution) run(ctx context.Context, m *method) {
+func (s *Solution) run(ctx context.Context, m *method, zero float64) {
 	p, goal := s.program, cmp.Or(s.program.Tolerance, tolerance)
 	var best iterate
 	least, stalled, worthChecking, tau := math.Inf(1), 0, roughTolerance, m.at.tau
 	for range maxIterations {
-		d := m.measure(p.leastValue())
+		d := m.measure(zero)
 		if d.optimal < least || best.v == nil {
 			least, stalled = d.optimal, 0
 			best.set(&m.at)
@@ -121,7 +122,7 @@ func (s *Solution) run(ctx context.Context, m *method) {
 		}
 		s.Iterations++
 	}
-	if s.checkRays(ctx, m, m.measure(p.leastValue())) {
+	if s.checkRays(ctx, m, m.measure(zero)) {
 		return
 	}
 	e := m.form.estimate(p, &best, best.tau)
@@ -131,10 +132,7 @@ func (s *Solution) run(ctx context.Context, m *method) {
 			s.Status = Optimal
 		}
 	}
-	ways := []polishing{untouched, feasible, complementary, sparse}
-	if len(p.Objective.Terms) == 0 {
-		clear(e.z)
-	}
+	ways := []polishing{untouched, feasible, complementary, sparse, discarded}
 	lower, z := p.duality(p.Objective, e.x, m.form.unit).best(ctx, e, ways, func(lower, _ float64) bool {
 		return s.within(lower, max(10*p.Tolerance, 1e-13), m.form.cost)
 	})
@@ -194,6 +192,7 @@ func (p *Program) Conflict(ctx context.Context) ([]int, error) {
 		allowance := (1 + math.Mod(float64(k)*math.Phi, 1)/8) / units.weight[k] // unequal, to break ties
 		add := func(head Affine, tail ...Affine) {
 			split.Cone(head, tail...)
+			split.Blur(Affine{Terms: c.blur})
 			loose.Cone(head.Plus(allowance, violation), tail...)
 		}
 		if add(p.rows[c.from], p.rows[c.from+1:c.to]...); c.kind == zero {

@@ -100,6 +100,7 @@ func (j *Joint) addRow(k int, box [2]Interval, typical float64) variables {
 	}
 	if !r.constantDeviation() {
 		j.Cone(cone.Times(1, v.s), r.Spread...)
+		j.Blur(r.blur)
 	}
 	j.NonNegative(r.Slack.Plus(-math.Sqrt(r.Gamma1), v.s).Plus(-math.Sqrt(r.CovarianceScale()), v.t))
 	j.Product(cone.Times(1/(typical*typical), v.w), cone.Constant(1), cone.Times(1/typical, v.rho))

@@ -89,14 +89,19 @@ func (m *Model) Lifted(floor float64, lines func(k int) []Line) *cone.Program {
 				p.NonNegative(cone.Affine{Terms: []cone.Term{{Var: y, Coef: -l.Q}, {Var: w[i-one].Var, Coef: 1}}}.Add(-l.P, size))
 			}
 		}
+		lift := func(a cone.Affine) cone.Affine {
+			lifted := cone.Times(a.Const, w[0].Var)
+			for _, t := range a.Terms {
+				lifted.Terms = append(lifted.Terms, cone.Term{Var: w[t.Var-one].Var, Coef: t.Coef * w[t.Var-one].Coef})
+			}
+			return lifted
+		}
 		spread := make([]cone.Affine, len(r.Spread))
 		for j, a := range r.Spread {
-			spread[j] = cone.Times(a.Const, w[0].Var)
-			for _, t := range a.Terms {
-				spread[j].Terms = append(spread[j].Terms, cone.Term{Var: w[t.Var-one].Var, Coef: t.Coef * w[t.Var-one].Coef})
-			}
+			spread[j] = lift(a)
 		}
-		if p.Cone(r.Slack, spread...); loose {
+		p.Cone(r.Slack, spread...)
+		if p.Blur(lift(r.blur)); loose {
 			r.Require(p, m.Factor(k, 1), cone.Affine{})
 		}
 	}

@@ -25,6 +25,7 @@ type Model struct {
 	certain    []Row
 	cost       cone.Affine
 	costSpread []cone.Affine
+	costBlur   cone.Affine
 }
 
 // Row requires Slack to be at least some factor times ‖Spread‖, its standard deviation.
@@ -36,6 +37,7 @@ type Row struct {
 	Size   float64       // typical of its terms
 
 	correlated bool
+	blur       cone.Affine
 	typical    float64 // of its standard deviation
 }
 
@@ -50,7 +52,8 @@ func New(p *problem.Problem) *Model {
 			m.certain = append(m.certain, r)
 			continue
 		}
-		r.Spread, r.correlated = spread(&moments), moments.Covariance != nil
+		r.Spread, r.blur = spread(&moments)
+		r.correlated = moments.Covariance != nil
 		if c.BoundVariance > 0 {
 			r.Spread = append(r.Spread, cone.Constant(math.Sqrt(c.BoundVariance)))
 		}
@@ -59,7 +62,7 @@ func New(p *problem.Problem) *Model {
 	moments := p.Objective.Sparse()
 	m.cost = cone.Constant(p.Constant).Add(1, linear(&moments, moments.Mean)).Scaled(p.Sense.Sign())
 	if p.Objective.Gamma1 > 0 {
-		m.costSpread = spread(&moments)
+		m.costSpread, m.costBlur = spread(&moments)
 	}
 	m.measureRows()
 	return m
@@ -74,19 +77,49 @@ func linear(m *problem.Moments, entries []float64) (a cone.Affine) {
 	return a
 }
 
-// spread returns Lx, where L'L is the covariance.
-func spread(m *problem.Moments) (entries []cone.Affine) {
+// spread returns Lx, where L'L is the covariance. If that is singular, an error in
+// its last digits is worth their square root, and blur says how much that can be.
+func spread(m *problem.Moments) (entries []cone.Affine, blur cone.Affine) {
 	for j, v := range m.Variance {
 		if v > 0 {
 			entries = append(entries, cone.Times(math.Sqrt(v), m.Variable(j)))
 		}
 	}
-	if m.Covariance != nil {
-		for _, line := range m.Factor() {
-			entries = append(entries, linear(m, line))
+	if m.Covariance == nil {
+		return entries, blur
+	}
+	factor := m.Factor()
+	for _, line := range factor {
+		entries = append(entries, linear(m, line))
+	}
+	deviations, random := make([]float64, len(m.Mean)), 0
+	for j := range deviations {
+		if deviations[j] = math.Sqrt(m.Diagonal(j)); deviations[j] > 0 {
+			random++
 		}
 	}
-	return entries
+	if len(factor) < random {
+		blur = linear(m, deviations).Scaled(math.Sqrt(misfit(m.Covariance, factor, deviations)))
+	}
+	return entries, blur
+}
+
+// misfit returns the largest difference between a covariance and L'L, as a correlation.
+func misfit(covariance, factor [][]float64, deviations []float64) (largest float64) {
+	const epsilon = 0x1p-52
+	rest := make([]float64, len(covariance))
+	for i, line := range covariance {
+		copy(rest, line)
+		for _, l := range factor {
+			floats.AddScaled(rest[:i+1], -l[i], l[:i+1])
+		}
+		for j, v := range rest[:i+1] {
+			if both := deviations[i] * deviations[j]; both > 0 {
+				largest = max(largest, math.Abs(v)/both)
+			}
+		}
+	}
+	return largest + epsilon
 }
 
 func (m *Model) measureRows() {
@@ -121,6 +154,7 @@ func (m *Model) Program() *cone.Program {
 		deviation := p.Var(0, math.Inf(1))
 		p.Objective = p.Objective.Plus(math.Sqrt(m.Problem.Objective.Gamma1), deviation)
 		p.Cone(cone.Times(1, deviation), m.costSpread...)
+		p.Blur(m.costBlur)
 	}
 	for _, r := range m.certain {
 		p.Label = r.Label
@@ -144,6 +178,7 @@ func (r *Row) Require(p *cone.Program, factor float64, more cone.Affine) {
 	}
 	p.Label = r.Label
 	p.Cone(r.Slack.Add(1, more), spread...)
+	p.Blur(r.blur.Scaled(factor))
 	p.Label = 0
 }
 
