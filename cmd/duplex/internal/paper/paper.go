@@ -19,7 +19,11 @@ import (
 	"github.com/duplex/duplex/solver/scenario"
 )
 
-const maxInstances = 10_000
+const (
+	maxInstances = 10_000
+	// provedGap is asked of the ideal duplex's proof, in Tables 1 and 2.
+	provedGap = 1e-6
+)
 
 // Settings say what to regenerate.
 type Settings struct {
@@ -71,6 +75,7 @@ type Row struct {
 	Confidence float64 `json:"confidence"`
 	Values
 	LargestGap float64   `json:"largest_tangent_gap"`
+	ProvedGap  float64   `json:"proved_gap"` // the largest, from the duplex to the global optimum
 	Hardware   *Hardware `json:"hardware,omitempty"`
 	Published  Values    `json:"published"`
 }
@@ -160,7 +165,7 @@ type answers struct {
 	circuit *circuit.Circuit
 }
 
-func (s *Settings) solve(ctx context.Context, recipe problem.Recipe) (a answers, err error) {
+func (s *Settings) solve(ctx context.Context, recipe problem.Recipe, prove float64) (a answers, err error) {
 	if a.problem, err = problem.Generate(recipe); err != nil {
 		return a, err
 	}
@@ -174,7 +179,7 @@ func (s *Settings) solve(ctx context.Context, recipe problem.Recipe) (a answers,
 		return a, err
 	}
 	kappa := s.Board.WithDefaults().Kappa
-	if a.ideal, err = solver.Ideal(ctx, f, kappa, solver.Settings{Seed: s.Seed}); err != nil || recipe.Seed > uint64(s.Circuits) {
+	if a.ideal, err = solver.Ideal(ctx, f, kappa, solver.Settings{Seed: s.Seed, Prove: prove}); err != nil || recipe.Seed > uint64(s.Circuits) {
 		return a, err
 	}
 	design, err := board.NewDesign(ctx, f, kappa, s.Seed)
@@ -189,9 +194,12 @@ func (s *Settings) solve(ctx context.Context, recipe problem.Recipe) (a answers,
 
 // compare is one instance of a row of Table 1 or 2.
 func (s *Settings) compare(ctx context.Context, row *Row, instance int) (func(), error) {
-	a, err := s.solve(ctx, problem.Recipe{Variables: row.Variables, Rows: row.Rows, Confidence: row.Confidence, Seed: uint64(instance)})
+	a, err := s.solve(ctx, problem.Recipe{Variables: row.Variables, Rows: row.Rows, Confidence: row.Confidence, Seed: uint64(instance)}, provedGap)
 	if err != nil {
 		return nil, err
+	}
+	if a.ideal.Proof.Gap == nil {
+		return nil, fmt.Errorf("%s: no bound was proved", a.problem.Name)
 	}
 	tangent, err := bound.Tangent(ctx, a.problem, s.Points)
 	if err != nil {
@@ -209,7 +217,7 @@ func (s *Settings) compare(ctx context.Context, row *Row, instance int) (func(),
 		row.TangentGap += gap / n
 		row.Linear += linear.Objective / n
 		row.LinearGap += bound.Gap(problem.Maximize, linear.Objective, duplex) / n
-		row.LargestGap = max(row.LargestGap, gap)
+		row.LargestGap, row.ProvedGap = max(row.LargestGap, gap), max(row.ProvedGap, *a.ideal.Proof.Gap)
 		if a.built == nil {
 			return
 		}
@@ -227,12 +235,12 @@ func (s *Settings) compare(ctx context.Context, row *Row, instance int) (func(),
 // stress is one instance of Table 3.
 func (s *Settings) stress(ctx context.Context, columns []*Column, instance int) (func(), error) {
 	recipe := problem.Recipe{Variables: defaultVariables, Rows: defaultRows, Confidence: defaultConfidence, Seed: uint64(instance)}
-	d1, err := s.solve(ctx, recipe)
+	d1, err := s.solve(ctx, recipe, 0)
 	if err != nil {
 		return nil, err
 	}
 	recipe.Ambiguity = problem.D2
-	d2, err := s.solve(ctx, recipe)
+	d2, err := s.solve(ctx, recipe, 0)
 	if err != nil {
 		return nil, err
 	}

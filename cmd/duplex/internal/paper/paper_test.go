@@ -25,7 +25,7 @@ func regenerate(t *testing.T, s Settings) *Tables {
 func TestTable2AgreesWithThePaper(t *testing.T) {
 	const papersLargestGap = 4.67e-2
 	for _, r := range regenerate(t, Settings{Tables: []int{2}, Instances: 3, Jobs: 2}).Table2 {
-		if math.Abs(r.Duplex/r.Published.Duplex-1) > 0.1 || r.LargestGap > papersLargestGap || r.TangentGap <= 0 || r.LinearGap > 0 {
+		if math.Abs(r.Duplex/r.Published.Duplex-1) > 0.1 || r.LargestGap > papersLargestGap || r.TangentGap <= 0 || r.LinearGap > 0 || r.ProvedGap > provedGap {
 			t.Errorf("%+v", r)
 		}
 	}

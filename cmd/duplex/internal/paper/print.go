@@ -3,6 +3,7 @@ package paper
 import (
 	"fmt"
 	"io"
+	"math"
 
 	"github.com/duplex/duplex/internal/quantity"
 	"github.com/duplex/duplex/internal/safetext"
@@ -11,6 +12,9 @@ import (
 // Print writes the tables, with a tab between cells.
 func (t *Tables) Print(w io.Writer) {
 	fmt.Fprintf(w, "Profits, as means over instances 1 to %d. [Published figures] are for other, unpublished instances.\n", t.Instances)
+	if t.Table1 != nil || t.Table2 != nil {
+		fmt.Fprintln(w, "The proved gap is the largest from the duplex to the global optimum, rounded up.")
+	}
 	if t.Circuits > 0 {
 		fmt.Fprintf(w, "The circuit is simulated: %s parts, chip %d, on the first %d. Its gap is to the ideal duplex.\n", safetext.Name(t.Parts), t.Chip, t.Circuits)
 	}
@@ -46,7 +50,7 @@ func (t *Tables) printRows(w io.Writer, rows []*Row, title, heading string, labe
 	if rows == nil {
 		return
 	}
-	fmt.Fprintf(w, "\n%s\n%s\tduplex\ttangent\tgap %%\tlinear\tgap %%", title, heading)
+	fmt.Fprintf(w, "\n%s\n%s\tduplex\ttangent\tgap %%\tlinear\tgap %%\tproved gap %%", title, heading)
 	if t.Circuits > 0 {
 		fmt.Fprint(w, "\tcircuit gap\ttime\top-amps")
 	}
@@ -54,6 +58,7 @@ func (t *Tables) printRows(w io.Writer, rows []*Row, title, heading string, labe
 		p := &r.Published
 		fmt.Fprintf(w, "\n%s\t%.2f [%.2f]\t%.2f [%.2f]\t%.2f [%.2f]\t%.2f [%.2f]\t%.3f [%.2f]", label(r), r.Duplex, p.Duplex,
 			r.Tangent, p.Tangent, 100*r.TangentGap, 100*p.TangentGap, r.Linear, p.Linear, 100*r.LinearGap, 100*p.LinearGap)
+		fmt.Fprintf(w, "\t%.4f [%.2f]", math.Ceil(1e6*r.ProvedGap)/1e4, 100*p.TangentGap)
 		if h := r.Hardware; h != nil {
 			fmt.Fprintf(w, "\t%.0e\t%s\t%.0f", h.Gap, quantity.Format(h.CircuitTime, quantity.Second), h.OpAmps)
 		}
