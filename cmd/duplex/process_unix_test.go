@@ -81,6 +81,23 @@ func TestInterruptLeavesNoOrphanAndNoFile(t *testing.T) {
 	expect(t, folder, "! ls out && ! ls tmp | grep -v duplex-cache", 0, "")
 }
 
+// Nothing reads the pipe, so the command blocks with result.json staged, where no context can reach it.
+func TestSignalEndsABlockedCommand(t *testing.T) {
+	t.Parallel()
+	for _, signal := range []os.Signal{os.Interrupt, syscall.SIGTERM} {
+		folder := t.TempDir()
+		cmd := shell(folder, "echo kept > result.json; mkfifo plot.svg; exec duplex solve $P --backend ideal -o result.json --plot plot.svg")
+		if err := cmd.Start(); err != nil {
+			t.Fatal(err)
+		}
+		expect(t, folder, "for i in $(seq 2400); do ls .duplex-* && exit; sleep 0.05; done; exit 1", 0, "")
+		if err := errors.Join(cmd.Process.Signal(signal), cmd.Wait()); cmd.ProcessState.ExitCode() != exitInterrupted {
+			t.Errorf("%v ended it with %v", signal, err)
+		}
+		expect(t, folder, "! ls .duplex-* && cat result.json", 0, "kept")
+	}
+}
+
 func TestKilledStudyResumes(t *testing.T) {
 	t.Parallel()
 	const study = "duplex montecarlo $P --parts standard --chips 6 --jobs 1 -o "

@@ -23,7 +23,8 @@ type truth struct {
 	slack float64   // by which rounding the problem's numbers may have moved the cost
 }
 
-// glpk minimises a linear program in rational arithmetic.
+// glpk minimises a linear program, and finishes in rational arithmetic. Started
+// in that, GLPK cycles on some degenerate programs.
 func glpk(ctx context.Context, p *problem.Problem) (truth, error) {
 	folder, err := os.MkdirTemp("", "duplex-verdicts-")
 	if err != nil {
@@ -38,7 +39,7 @@ func glpk(ctx context.Context, p *problem.Problem) (truth, error) {
 	if err := os.WriteFile(modelFile, model.Bytes(), 0o600); err != nil {
 		return truth{}, err
 	}
-	if out, err := exec.CommandContext(ctx, "glpsol", "--exact", "--freemps", modelFile, "-w", solutionFile).CombinedOutput(); err != nil {
+	if out, err := exec.CommandContext(ctx, "glpsol", "--nopresol", "--xcheck", "--tmlim", "20", "--freemps", modelFile, "-w", solutionFile).CombinedOutput(); err != nil {
 		return truth{}, fmt.Errorf("glpsol: %w\n%s", err, out)
 	}
 	solution, err := os.ReadFile(solutionFile)
@@ -76,6 +77,7 @@ const (
 	gridReach = 33.0
 	// A grid that finds a cost below endlessCost has found that it has no end.
 	endlessCost = -1e7
+	fanSize     = 20_000
 	zooms       = 6
 )
 
@@ -104,6 +106,15 @@ func grid(p *problem.Problem) truth {
 	const step = 2 * gridReach / (gridSide - 1)
 	for i := range gridSide * gridSide {
 		cells = append(cells, at(float64(i/gridSide-gridSide/2)*step, float64(i%gridSide-gridSide/2)*step))
+	}
+	for i := range fanSize { // the grid's rim, finely, for rays that lie in a thin cone
+		along := gridReach * (0.5 + 0.5*float64(i)/fanSize)
+		for _, sign := range [][2]float64{{1, 1}, {1, -1}, {-1, 1}, {-1, -1}} {
+			u, v := sign[0]*gridReach, sign[1]*along
+			if c := slices.MinFunc([]cell{at(u, v), at(v, u)}, byCost); c.cost < endlessCost {
+				return truth{cost: -inf}
+			}
+		}
 	}
 	slices.SortStableFunc(cells, byCost)
 	cells = slices.CompactFunc(cells, func(a, b cell) bool { return a.cost == b.cost })

@@ -1,0 +1,46 @@
+package main
+
+import (
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/duplex/duplex/internal/testenv"
+)
+
+func TestNoFalseClaims(t *testing.T) {
+	testenv.Tool(t, "glpsol")
+	for _, slice := range []struct {
+		first uint64
+		count uint
+		flow  time.Duration
+	}{{0, 24, time.Second / 2}, {24, 200, 0}} {
+		trials, err := try(t.Context(), slice.first, slice.count, slice.flow)
+		if err != nil {
+			t.Fatal(err)
+		}
+		var out strings.Builder
+		if report(&out, slice.first, trials) > 0 || strings.Contains(out.String(), "open: ") {
+			t.Error(out.String())
+		}
+	}
+}
+
+// With the truth changed, the same claims must count as false.
+func TestFalseClaimsAreCounted(t *testing.T) {
+	testenv.Tool(t, "glpsol")
+	for seed := range uint64(len(families)) {
+		trial, err := newTrial(t.Context(), seed)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if cost := &trial.truth.cost; *cost == inf || *cost == -inf {
+			*cost = 0
+		} else {
+			*cost = -inf
+		}
+		if err := trial.judge(t.Context()); err != nil || trial.wrong == nil {
+			t.Errorf("%s: nothing was found false: %v", trial.problem.Name, err)
+		}
+	}
+}
