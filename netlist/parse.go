@@ -136,6 +136,8 @@ func (p *parser) read(l *lines, section string) error {
 			if err := p.include(l, line); err != nil {
 				return err
 			}
+		case line[0] == ')' && strings.Trim(withoutComment(line), ") \t") == "":
+			p.warn("skipped a line that holds only %s, as ngspice does", quote(withoutComment(line)))
 		case withoutComment(line) != "":
 			err = p.card(l.card(line, p.warnings))
 			p.comments = nil

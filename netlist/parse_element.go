@@ -222,7 +222,7 @@ func (p *parser) source(e *Element) (err error) {
 			}
 		case "ac", "distof1", "distof2": // of analyses that are skipped
 			p.accept('=')
-			for i := 0; i < 2 && err == nil && p.atValue(); i++ {
+			for i := 0; i < 2 && err == nil && p.skipPunctuation() && p.atValue(); i++ {
 				_, err = p.value()
 			}
 		case "pulse", "pwl", "sin", "sine", "exp":

@@ -6,8 +6,10 @@
 // [Transient] that the caller advances, reads and disturbs.
 //
 // Transients use backward differentiation formulas of orders 1 to 5. The error of
-// each saved signal is judged against its own range. Steps may be much longer than
-// the .tran card's step; values within them come from the formula's polynomial.
+// each state and each saved signal is judged against its own range. A step is longer
+// than the .tran card's only if no nonlinear device passes a feature within it and it
+// resolves every mode that has not died out. Values within a step come from the
+// formula's polynomial.
 //
 // Results are deterministic on one machine. On amd64 with AVX2 the inner loops run
 // in assembly, so the last digits may differ from those elsewhere, or with the

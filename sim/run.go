@@ -8,6 +8,9 @@ import (
 	"math"
 
 	"github.com/duplex/duplex/netlist"
+	"github.com/duplex/duplex/sim/internal/mna"
+	"github.com/duplex/duplex/sim/internal/newton"
+	"github.com/duplex/duplex/sim/internal/transient"
 	"github.com/duplex/duplex/sim/wave"
 )
 
@@ -20,17 +23,28 @@ func (c *Circuit) Run(ctx context.Context, sink wave.Sink, s Settings) (Stats, e
 	if err := s.check(); err != nil {
 		return Stats{}, err
 	}
-	var stats Stats
+	r := runner{Circuit: c, sink: sink, settings: s, stats: Stats{Unknowns: len(c.layout.Unknowns) - 1}}
+	var err error
 	if c.deck.Op {
-		e := newEquations(c)
-		err := e.runOperatingPoint(ctx, sink)
-		if stats = e.stats; err != nil || c.deck.Transient == nil {
-			return stats, err
-		}
+		err = r.operatingPoint(ctx)
 	}
-	e := newEquations(c)
-	e.stats.Iterations, e.stats.Factorisations = stats.Iterations, stats.Factorisations
-	return e.runTransient(ctx, sink, s)
+	if err == nil && c.deck.Transient != nil {
+		err = r.transient(ctx)
+	}
+	return r.stats, err
+}
+
+// runner performs a netlist's analyses.
+type runner struct {
+	*Circuit
+	sink     wave.Sink
+	settings Settings
+	stats    Stats
+}
+
+func (r *runner) count(e *newton.Equations) {
+	r.stats.Iterations += e.Iterations
+	r.stats.Factorisations += e.Factorisations
 }
 
 func (c *Circuit) header(analysis wave.Analysis, names ...string) wave.Header {
@@ -40,107 +54,79 @@ func (c *Circuit) header(analysis wave.Analysis, names ...string) wave.Header {
 	return wave.Header{Title: c.deck.Title, Analysis: analysis, Names: names}
 }
 
-func (e *equations) runOperatingPoint(ctx context.Context, sink wave.Sink) error {
-	e.driveSteady()
-	y, err := e.operatingPoint(ctx, atDC)
-	if err != nil {
+func (r *runner) operatingPoint(ctx context.Context) error {
+	e, y := newton.New(r.equations), r.layout.NewVector()
+	defer r.count(e)
+	e.Drive.Steady()
+	if err := newton.NewSearch(e).OperatingPoint(ctx, y, mna.AtDC); err != nil {
 		return fmt.Errorf("no operating point: %w", err)
 	}
-	row := make([]float64, len(e.columns))
-	for k, column := range e.columns {
+	row := make([]float64, len(r.columns))
+	for k, column := range r.columns {
 		row[k] = y[column.unknown]
 	}
-	if err := sink.Begin(e.header(wave.OperatingPoint)); err != nil {
+	if err := r.sink.Begin(r.header(wave.OperatingPoint)); err != nil {
 		return err
 	}
-	if err := sink.Row(row); err != nil {
+	if err := r.sink.Row(row); err != nil {
 		return err
 	}
-	return sink.End()
+	return r.sink.End()
 }
 
 func checkCard(card *netlist.Transient) error {
-	if card != nil && !(card.Step > 0 && card.Start >= 0 && card.Stop > card.Start && card.MaxStep >= 0 && card.Stop < never) {
+	if card != nil && !(card.Step > 0 && card.Start >= 0 && card.Stop > card.Start && card.MaxStep >= 0 && card.Stop <= math.MaxFloat64) {
 		return errors.New(".tran needs a positive step, and a stop time after its start")
 	}
 	return nil
 }
 
-func (e *equations) runTransient(ctx context.Context, sink wave.Sink, s Settings) (Stats, error) {
-	card := e.deck.Transient
-	y, excess := e.initialConditions()
-	if !card.UseInitial {
-		var err error
-		if y, err = e.operatingPoint(ctx, atDCHeld); err != nil {
-			return e.stats, fmt.Errorf("no operating point to start from: %w", err)
-		}
-		excess = nil
+// initialVoltages returns the start of a transient with uic.
+func (c *Circuit) initialVoltages() []float64 {
+	y := c.layout.NewVector()
+	for node, volts := range c.flat.Initial {
+		y[node] = volts
 	}
-	spacing := cmp.Or(card.MaxStep, min(card.Step, (card.Stop-card.Start)/50))
-	m := newMarch(e, y, s, min(spacing, card.Step))
-	m.excess = excess
-	m.longest = card.Stop / 20
-	r := recorder{march: m, sink: sink, start: card.Start, spacing: spacing, row: make([]float64, 1+len(e.columns))}
-	err := r.record(ctx, card)
-	return m.work(), err
+	y[0] = 0
+	return y
 }
 
-// rowSlack is how many times a step's tolerance a straight line between rows may
-// stray from the solution.
-const rowSlack = 3
-
-// recorder writes the rows of a transient: the end of each step, and enough points
-// within it for straight lines to follow the solution.
-type recorder struct {
-	*march
-	sink           wave.Sink
-	start, spacing float64 // the first time to write, and the longest gap
-	row            []float64
+// transientConfig leaves the times to the caller.
+func (c *Circuit) transientConfig(s Settings) transient.Config {
+	config := transient.Config{RelTol: cmp.Or(s.RelTol, c.options.reltol), Volts: c.options.vntol, Amperes: c.options.abstol}
+	for _, column := range c.columns {
+		config.Observed = append(config.Observed, column.unknown)
+	}
+	return config
 }
 
-func (r *recorder) record(ctx context.Context, card *netlist.Transient) error {
+func transientStats(in *transient.Integrator) Stats {
+	return Stats{
+		Unknowns: len(in.Unknowns) - 1, Steps: in.Stepper().Steps, Rejected: in.Stepper().Rejected,
+		Iterations: in.Iterations, Factorisations: in.Factorisations,
+	}
+}
+
+func (r *runner) transient(ctx context.Context) (err error) {
+	card, e, y := r.deck.Transient, newton.New(r.equations), r.initialVoltages()
+	defer r.count(e)
+	if !card.UseInitial {
+		if err := newton.NewSearch(e).OperatingPoint(ctx, y, mna.AtDCHeld); err != nil {
+			return fmt.Errorf("no operating point to start from: %w", err)
+		}
+	}
+	const leastRows = 50
+	config := r.transientConfig(r.settings)
+	config.CardStep = min(cmp.Or(card.MaxStep, card.Step), (card.Stop-card.Start)/leastRows)
+	config.Detail, config.Stop = min(config.CardStep, card.Step), card.Stop
+	steps := transient.New(e, y, card.UseInitial, config)
+	steps.MaxSteps = r.settings.MaxSteps
 	if err := r.sink.Begin(r.header(wave.Transient, "time")); err != nil {
 		return err
 	}
-	if !card.UseInitial && r.start == 0 {
-		if err := r.write(0); err != nil {
-			return err
-		}
-	}
-	for r.stepper.Time() < card.Stop {
-		if err := r.step(ctx, card.Stop); err != nil {
-			return err
-		}
-		if err := r.writeStep(ctx); err != nil {
-			return err
-		}
+	r.stats.Omitted, err = steps.Record(ctx, r.sink, card.Start, !card.UseInitial)
+	if r.stats.Steps, r.stats.Rejected = steps.Stepper().Steps, steps.Stepper().Rejected; err != nil {
+		return err
 	}
 	return r.sink.End()
-}
-
-func (r *recorder) write(t float64) error {
-	r.row[0] = t
-	r.stepper.Sample(t, r.observed, r.row[1:])
-	return r.sink.Row(r.row)
-}
-
-func (r *recorder) writeStep(ctx context.Context) error {
-	from, to := r.stepper.Previous(), r.stepper.Time()
-	if to < r.start {
-		return nil
-	}
-	if from < r.start {
-		if err := r.write(r.start); err != nil || to == r.start {
-			return err
-		}
-		from = r.start
-	}
-	bulge := r.stepper.Bulge(r.observedSize) / rowSlack
-	pieces := math.Ceil(max((to-from)/r.spacing*(1-1e-9), min(math.Sqrt(bulge), 64)))
-	for k := 1.0; k < pieces; k++ {
-		if err := cmp.Or(ctx.Err(), r.write(from+(to-from)*k/pieces)); err != nil {
-			return err
-		}
-	}
-	return r.write(to)
 }

@@ -7,6 +7,9 @@ import (
 	"strings"
 
 	"github.com/duplex/duplex/netlist"
+	"github.com/duplex/duplex/sim/internal/device"
+	"github.com/duplex/duplex/sim/internal/mna"
+	"github.com/duplex/duplex/sim/internal/smallsignal"
 )
 
 // Output is a weighted sum of node voltages.
@@ -26,12 +29,13 @@ type Sensitivity struct {
 // subcircuit instance has as a plain number. Each output costs one solve with the
 // transposed matrix. The Transient is not disturbed.
 func (tr *Transient) Sensitivities(outputs []Output, params ...string) ([]Sensitivity, error) {
-	m := tr.march
-	a := adjoint{equations: newEquations(m.Circuit), time: tr.now, y: m.newVector()}
-	m.stepper.Interpolate(tr.now, a.y)
-	copy(a.closed, m.closed)
-	if err := a.solveFor(outputs); err != nil {
-		return nil, fmt.Errorf("no sensitivities: %w", err)
+	a := sensitivities{Circuit: tr.circuit, point: tr.point()}
+	for _, output := range outputs {
+		response, err := a.point.Adjoint(tr.circuit.weights(output))
+		if err != nil {
+			return nil, fmt.Errorf("no sensitivities: %w", err)
+		}
+		a.responses = append(a.responses, response)
 	}
 	list := a.resistors()
 	for _, param := range params {
@@ -44,51 +48,46 @@ func (tr *Transient) Sensitivities(outputs []Output, params ...string) ([]Sensit
 	return list, nil
 }
 
-// adjoint holds, for each output, its response to a flow into each equation.
-type adjoint struct {
-	*equations
-	time      float64
-	y         []float64
+// point returns the circuit linearised about its present state.
+func (tr *Transient) point() *smallsignal.Point {
+	y := tr.circuit.layout.NewVector()
+	tr.steps.Stepper().Interpolate(tr.now, y)
+	return smallsignal.NewPoint(tr.steps.Equations, tr.now, y)
+}
+
+// weights returns an output's, by unknown.
+func (c *Circuit) weights(output Output) []float64 {
+	weights := c.layout.NewVector()
+	for node, weight := range output {
+		weights[node.unknown] = weight
+	}
+	return weights
+}
+
+// sensitivities holds, for each output, its response to a flow into each equation.
+type sensitivities struct {
+	*Circuit
+	point     *smallsignal.Point
 	responses [][]float64
 }
 
-func (a *adjoint) solveFor(outputs []Output) error {
-	a.stampSwitches()
-	a.diodes.predict(a.y, a.y)
-	a.evaluate(a.time, a.y)
-	a.assemble(0)
-	if err := a.factor(); err != nil {
-		return a.explain(err)
-	}
-	for _, output := range outputs {
-		response := a.newVector()
-		for node, weight := range output {
-			response[node.unknown] = weight
-		}
-		a.lu.SolveTransposed(response)
-		response[0] = 0
-		a.responses = append(a.responses, response)
-	}
-	return nil
-}
-
 // credit adds the effect of a flow that grows at the given rate with s's value.
-func (a *adjoint) credit(s *Sensitivity, rows pair, rate float64) {
+func (a *sensitivities) credit(s *Sensitivity, rows mna.Pair, rate float64) {
 	for k, response := range a.responses {
-		s.Slopes[k] -= rate * rows.of(response)
+		s.Slopes[k] -= rate * rows.Of(response)
 	}
 }
 
-func (a *adjoint) resistors() (list []Sensitivity) {
+func (a *sensitivities) resistors() (list []Sensitivity) {
 	spelling := map[string]string{}
 	for _, e := range a.deck.Elements {
 		spelling[strings.ToLower(e.Name)] = e.Name
 	}
-	for i, d := range a.flat.Devices {
+	for _, term := range a.equations.Resistances {
+		d := &a.flat.Devices[term.Device]
 		if name, ok := spelling[d.Name]; ok && d.Kind == netlist.Resistor {
-			ohms, _ := a.valueOf(&d) // Compile has checked it
 			s := Sensitivity{Element: name, Value: d.Value, Slopes: make([]float64, len(a.responses))}
-			a.credit(&s, a.output(i), -across(d.Nodes).of(a.y)/(d.Value*ohms))
+			a.credit(&s, term.Rows, -term.Siemens*term.Cols.Of(a.point.Y)/d.Value)
 			list = append(list, s)
 		}
 	}
@@ -97,7 +96,7 @@ func (a *adjoint) resistors() (list []Sensitivity) {
 
 // instances moves a parameter on all instances at once, and credits each with the
 // change in the flows of its own devices.
-func (a *adjoint) instances(param string) ([]Sensitivity, error) {
+func (a *sensitivities) instances(param string) ([]Sensitivity, error) {
 	var list []Sensitivity
 	var cards []int
 	index := map[string]int{}
@@ -111,7 +110,7 @@ func (a *adjoint) instances(param string) ([]Sensitivity, error) {
 	if len(list) == 0 {
 		return nil, nil
 	}
-	var sides [2][]flow
+	var sides [2][]device.Flow
 	for side, sign := range [...]float64{-1, 1} {
 		moved := *a.deck
 		moved.Elements = slices.Clone(moved.Elements)
@@ -120,20 +119,20 @@ func (a *adjoint) instances(param string) ([]Sensitivity, error) {
 			e.Params = slices.DeleteFunc(slices.Clone(e.Params), named(param))
 			e.Params = append(e.Params, netlist.Param{Name: param, Value: netlist.Number(value + sign*nudge(value))})
 		}
-		b, err := build(&moved)
+		_, parts, err := build(&moved)
 		if err != nil {
 			return nil, err
 		}
-		if len(b.unknowns) != len(a.unknowns) || len(b.flat.Devices) != len(a.flat.Devices) {
+		if len(parts.Unknowns) != len(a.layout.Unknowns) || len(parts.Flat.Devices) != len(a.flat.Devices) {
 			return nil, fmt.Errorf("it changes the circuit's structure")
 		}
-		sides[side] = a.flows(b)
+		sides[side] = a.point.Flows(parts)
 	}
 	for at, up := range sides[1] {
 		// A device inside X1 is named like "r.x1.r2".
-		if path := strings.SplitN(a.flat.Devices[up.device].Name, ".", 3); len(path) == 3 {
+		if path := strings.SplitN(a.flat.Devices[up.Device].Name, ".", 3); len(path) == 3 {
 			if k, ok := index[path[1]]; ok {
-				a.credit(&list[k], up.rows, (up.value-sides[0][at].value)/(2*nudge(list[k].Value)))
+				a.credit(&list[k], up.Rows, (up.Value-sides[0][at].Value)/(2*nudge(list[k].Value)))
 			}
 		}
 	}
@@ -172,39 +171,4 @@ func plainParam(deck *netlist.Netlist, e *netlist.Element, name string) (float64
 		value, sign = value.Args[0], -1
 	}
 	return sign * value.Value, value.Op == netlist.Literal
-}
-
-// A flow is one term of the equations at DC.
-type flow struct {
-	device int32
-	rows   pair
-	value  float64
-}
-
-// flows evaluates the terms of a variant of the circuit at the present state.
-func (a *adjoint) flows(b *builder) (list []flow) {
-	for _, t := range b.terms {
-		list = append(list, flow{t.device, t.rows, t.value * t.cols.of(a.y)})
-	}
-	for _, s := range b.sources {
-		list = append(list, flow{s.device, s.rows, s.copies * s.Value})
-	}
-	for i, s := range b.switches {
-		list = append(list, flow{s.device, s.rows, s.conductance(a.closed[i]) * s.cols.of(a.y)})
-	}
-	for _, j := range b.diodes {
-		v := j.cols.of(a.y)
-		current, _ := j.currentAt(v, math.Exp(v*j.perVolt))
-		list = append(list, flow{j.device, j.rows, current})
-	}
-	for i := range b.groups {
-		g := newBatch(&b.groups[i])
-		g.evaluate(a.time, a.y)
-		for k, value := range g.Result() {
-			list = append(list, flow{g.devices[k], g.rows[k], value})
-		}
-	}
-	// Groups may differ between variants, but each device's terms keep their order.
-	slices.SortStableFunc(list, func(f, g flow) int { return int(f.device - g.device) })
-	return list
 }

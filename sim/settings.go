@@ -1,17 +1,18 @@
 package sim
 
 import (
-	"errors"
 	"fmt"
 	"math"
 	"strconv"
 	"strings"
 
 	"github.com/duplex/duplex/netlist"
+	"github.com/duplex/duplex/sim/internal/device"
+	"github.com/duplex/duplex/sim/internal/transient"
 )
 
 // ErrStepBudget reports that a transient has used up Settings.MaxSteps.
-var ErrStepBudget = errors.New("the simulation used up its budget of steps")
+var ErrStepBudget = transient.ErrStepBudget
 
 // Settings tune a simulation. The zero value is useful.
 type Settings struct {
@@ -37,28 +38,30 @@ type Stats struct {
 	Rejected       int // time steps that were tried and given up
 	Iterations     int // of Newton's method
 	Factorisations int
+	// Omitted counts the points of a transient that were left out of its rows to bound
+	// the output, although straight lines between the rows then stray from the solution.
+	// A shorter step on the .tran card, or a smaller RelTol, allows more rows.
+	Omitted int
 }
 
 // options are the entries of .options that have a meaning here. The others
 // concern only ngspice's own methods and printing.
 type options struct {
 	reltol, vntol, abstol float64
-	gmin, shunt           float64 // siemens: across each junction, and from each node to ground
-	celsius, nominal      float64 // of the circuit, and at which models were measured
+	device.Options
 }
 
-const zeroCelsius = 273.15
-
 func readOptions(list []netlist.Option) (options, error) {
-	o := options{reltol: 1e-3, vntol: 1e-6, abstol: 1e-12, gmin: 1e-12, celsius: 27, nominal: 27}
+	o := options{reltol: 1e-3, vntol: 1e-6, abstol: 1e-12, Options: device.Options{Gmin: 1e-12, Celsius: 27, Nominal: 27}}
 	rshunt, top := math.Inf(1), math.MaxFloat64
 	known := map[string]struct {
 		value        *float64
 		above, below float64
 	}{
 		"reltol": {&o.reltol, 0, 1}, "vntol": {&o.vntol, 0, top}, "abstol": {&o.abstol, 0, top},
-		"gmin": {&o.gmin, -math.SmallestNonzeroFloat64, top}, "rshunt": {&rshunt, 0, top},
-		"temp": {&o.celsius, -zeroCelsius, top}, "tnom": {&o.nominal, -zeroCelsius, top},
+		"gmin": {&o.Gmin, -math.SmallestNonzeroFloat64, top}, "rshunt": {&rshunt, 0, top},
+		"cshunt": {&o.ShuntFarads, -math.SmallestNonzeroFloat64, top},
+		"temp":   {&o.Celsius, -device.ZeroCelsius, top}, "tnom": {&o.Nominal, -device.ZeroCelsius, top},
 	}
 	for _, option := range list {
 		k, ok := known[strings.ToLower(option.Name)]
@@ -71,6 +74,6 @@ func readOptions(list []netlist.Option) (options, error) {
 		}
 		*k.value = value
 	}
-	o.shunt = 1 / rshunt
+	o.Shunt = 1 / rshunt
 	return o, nil
 }

@@ -1,6 +1,7 @@
 package sim_test
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"math"
@@ -29,6 +30,7 @@ func run(ctx context.Context, deck *netlist.Netlist, s sim.Settings) (*wave.Tabl
 		return nil, sim.Stats{}, err
 	}
 	var table wave.Table
+	s.MaxSteps = cmp.Or(s.MaxSteps, 1_000_000) // so that a fault fails soon
 	stats, err := circuit.Run(ctx, &table, s)
 	return &table, stats, err
 }

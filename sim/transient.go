@@ -6,18 +6,21 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"slices"
 
+	"github.com/duplex/duplex/sim/internal/newton"
+	"github.com/duplex/duplex/sim/internal/transient"
 	"github.com/duplex/duplex/sim/internal/vec"
 )
 
 // Transient is a simulation in progress that its caller drives: advance, read,
 // change a source, advance again. It is not safe for concurrent use.
 //
-// The nodes that the netlist saves are followed to the tolerance. The others are
-// followed only as closely as the saved ones need, so saving few is faster.
+// The nodes that the netlist saves are followed to the tolerance at all times. The
+// others are right at the engine's own steps, but may be rougher between them, so
+// saving few is faster.
 type Transient struct {
-	march   *march
+	circuit *Circuit
+	steps   *transient.Integrator
 	now     float64   // within the last step
 	peak    []float64 // by unknown, over the ends of the steps since the last Advance began
 	failure error
@@ -33,11 +36,11 @@ func (c *Circuit) Start(s Settings) (*Transient, error) {
 	if err := s.check(); err != nil {
 		return nil, err
 	}
-	e := newEquations(c)
-	y, excess := e.initialConditions()
-	m := newMarch(e, y, s, c.deck.Transient.Step)
-	m.excess = excess
-	return &Transient{march: m, peak: c.newVector()}, nil
+	config := c.transientConfig(s)
+	config.CardStep, config.Detail, config.Stop = c.deck.Transient.Step, c.deck.Transient.Step, math.Inf(1)
+	steps := transient.New(newton.New(c.equations), c.initialVoltages(), true, config)
+	steps.MaxSteps = s.MaxSteps
+	return &Transient{circuit: c, steps: steps, peak: c.layout.NewVector()}, nil
 }
 
 // Time returns the present time in seconds.
@@ -51,19 +54,19 @@ func (tr *Transient) Advance(ctx context.Context, dt float64) error {
 	}
 	target := tr.now + dt
 	clear(tr.peak)
-	for tr.failure = cmp.Or(tr.failure, ctx.Err()); tr.failure == nil; tr.failure = tr.march.step(ctx, never) {
-		if tr.march.stepper.Time() >= target {
+	for tr.failure = cmp.Or(tr.failure, ctx.Err()); tr.failure == nil; tr.failure = tr.steps.Step(ctx, math.Inf(1)) {
+		if tr.steps.Stepper().Time() >= target {
 			tr.now = target
 			return nil
 		}
-		vec.MaxAbs(tr.peak, tr.peak, tr.march.stepper.State())
+		vec.MaxAbs(tr.peak, tr.peak, tr.steps.Stepper().State())
 	}
-	tr.now = tr.march.stepper.Time()
+	tr.now = tr.steps.Stepper().Time()
 	return tr.failure
 }
 
 // Voltage returns a node's voltage at the present time.
-func (tr *Transient) Voltage(n Node) float64 { return tr.march.stepper.At(int(n.unknown), tr.now) }
+func (tr *Transient) Voltage(n Node) float64 { return tr.steps.Stepper().At(int(n.unknown), tr.now) }
 
 // Peak returns the largest magnitude of a node's voltage during the last Advance,
 // as seen at its end and at the engine's own steps.
@@ -72,20 +75,13 @@ func (tr *Transient) Peak(n Node) float64 { return max(tr.peak[n.unknown], math.
 // Set makes a source jump to a constant value, in volts or amperes, at the present
 // time. Readings show the effect after the next Advance.
 func (tr *Transient) Set(s Source, value float64) {
-	k := slices.Index(tr.march.varying, s.index)
-	if k >= 0 {
-		tr.march.varying = slices.Delete(tr.march.varying, k, k+1)
-	} else if tr.march.levels[s.index] == value {
-		return
-	}
-	tr.march.levels[s.index] = value
-	if !tr.march.broken || tr.march.stepper.Time() != tr.now { // else a change at this instant has done it
-		tr.march.interrupt(tr.now)
+	if tr.steps.Drive.Set(s.index, value) {
+		tr.steps.Interrupt(tr.now)
 	}
 }
 
 // LimitSteps replaces Settings.MaxSteps, which counts from the start.
-func (tr *Transient) LimitSteps(total int) { tr.march.maxSteps = total }
+func (tr *Transient) LimitSteps(total int) { tr.steps.MaxSteps = total }
 
 // Stats returns the work done so far.
-func (tr *Transient) Stats() Stats { return tr.march.work() }
+func (tr *Transient) Stats() Stats { return transientStats(tr.steps) }

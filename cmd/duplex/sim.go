@@ -169,6 +169,9 @@ func runGoEngine(c *cli.Context, deck *netlist.Netlist, sink wave.Sink, s spice.
 	if errors.Is(err, context.DeadlineExceeded) {
 		err = fmt.Errorf("the simulation was stopped at its time limit of %v", s.Timeout)
 	}
+	if err == nil && stats.Omitted > 0 {
+		warn(c, fmt.Sprintf("the signals change too fast for the rows that .tran asks for, so %d points are left out, and lines between the rows are not the waveforms; shorten its step", stats.Omitted))
+	}
 	return &simWork{stats.Unknowns, stats.Steps, stats.Rejected, stats.Iterations, stats.Factorisations}, err
 }
 

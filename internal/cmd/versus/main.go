@@ -2,6 +2,11 @@
 // docs/performance.md. Run it from the repository's root, on a quiet machine:
 //
 //	go run ./internal/cmd/versus [-own 7x4,15x10] [-scale 25x20,250x20]
+//
+// With -random it instead compares the two on random circuits, and fails if the Go
+// engine is wrong or slow on any:
+//
+//	go run ./internal/cmd/versus -random 1000 [-seed 1] [-keep FOLDER]
 package main
 
 import (
@@ -25,14 +30,23 @@ func main() {
 	log.SetFlags(0)
 	own := flag.String("own", "7x4,15x10", "sizes of generated decks to time in both engines")
 	scale := flag.String("scale", "25x20,50x20,100x20,250x20", "sizes of generated decks to time in the Go engine alone")
+	random := flag.Int("random", 0, "compare the engines on so many random circuits instead")
+	seed := flag.Uint64("seed", 1, "of the first random circuit")
+	keep := flag.String("keep", "", "a folder in which to keep the random decks, and ngspice's results for later runs")
 	flag.Parse()
 	sizes := func(list string) []string { return strings.FieldsFunc(list, func(r rune) bool { return r == ',' }) }
-	if err := run(sizes(*own), sizes(*scale)); err != nil {
+	err := run(func(b bench) error {
+		if *random > 0 {
+			return b.random(*seed, *random, *keep)
+		}
+		return b.tables(sizes(*own), sizes(*scale))
+	})
+	if err != nil {
 		log.Fatal(err)
 	}
 }
 
-func run(own, scale []string) error {
+func run(work func(bench) error) error {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
 	defer stop()
 	ngspice, err := spice.Find()
@@ -44,13 +58,15 @@ func run(own, scale []string) error {
 		return err
 	}
 	defer os.RemoveAll(folder)
-	b := bench{ctx, folder, filepath.Join(folder, "duplex"), ngspice}
+	banner, _ := exec.Command(ngspice, "--version").Output() // it is only a caption
+	fmt.Printf("%s, %s, %s/%s\n\n", regexp.MustCompile(`ngspice-\S+`).Find(banner), runtime.Version(), runtime.GOOS, runtime.GOARCH)
+	return work(bench{ctx, folder, filepath.Join(folder, "duplex"), ngspice})
+}
+
+func (b bench) tables(own, scale []string) error {
 	if _, err := b.command("go", "build", "-o", b.duplex, "./cmd/duplex"); err != nil {
 		return err
 	}
-	banner, _ := exec.Command(ngspice, "--version").Output() // it is only a caption
-	fmt.Printf("%s, %s, %s/%s\n\n", regexp.MustCompile(`ngspice-\S+`).Find(banner), runtime.Version(), runtime.GOOS, runtime.GOARCH)
-
 	fmt.Println("| Deck | ngspice | duplex sim | Ratio | In process | Ratio | Error | At the end | Steps | Newton | Factorisations |")
 	fmt.Println("|---|--:|--:|--:|--:|--:|--:|--:|--:|--:|--:|")
 	for _, name := range reference.Decks() {

@@ -56,6 +56,9 @@ type Stepper struct {
 	MaxStep         float64 // +Inf for no limit
 	MinStep         float64 // a step also collapses when time cannot resolve it
 	Steps, Rejected int
+	// AmpleOrder is the order to rise to while MaxStep, not the error, limits the steps.
+	// A low order would damp modes that are too small for the error to show.
+	AmpleOrder int
 
 	system  System
 	past    history
@@ -167,6 +170,12 @@ func (s *Stepper) Step(limit float64) error {
 	}
 }
 
+// Next returns the length of the next step, unless MaxStep or a limit shortens it.
+func (s *Stepper) Next() float64 { return s.step }
+
+// Order returns the order of the next step.
+func (s *Stepper) Order() int { return s.order }
+
 // Blind says whether the last step was taken on trust.
 func (s *Stepper) Blind() bool { return s.trial.Blind }
 
@@ -222,7 +231,7 @@ func (s *Stepper) accept(size float64, struggled bool) {
 		s.past.known = 2
 		return
 	}
-	growth := s.chooseOrder(size)
+	growth := s.chooseOrder(size, struggled)
 	switch {
 	case struggled:
 		growth = min(growth, 1)
@@ -238,22 +247,27 @@ func (s *Stepper) accept(size float64, struggled bool) {
 
 // chooseOrder moves to the neighbouring order if that allows a longer step, and
 // returns the ratio of that step to the last.
-func (s *Stepper) chooseOrder(size float64) float64 {
+func (s *Stepper) chooseOrder(size float64, struggled bool) float64 {
 	k := s.order
 	s.atOrder++
-	best := allowedGrowth(size, k)
-	if s.atOrder < 2 || (k == 1 && best >= firstGrowth) {
+	best, room := allowedGrowth(size, k), s.MaxStep/s.trial.Step
+	if s.atOrder < 2 || k == 1 && best >= firstGrowth && (s.AmpleOrder == 0 || room > firstGrowth && !struggled) {
 		return best
 	}
+	ample := math.Inf(1) // a ratio beyond which there is nothing to gain
+	if s.AmpleOrder > 0 {
+		ample = minGrowth * min(max(room, 1), maxGrowth)
+	}
 	scale := size / max(s.errorAt(k), math.SmallestNonzeroFloat64)
-	if k > 1 {
+	if k > 1 && best < ample {
 		if g := allowedGrowth(scale*s.errorAt(k-1), k-1); g > best {
 			s.order, s.atOrder = k-1, 0
 			return g
 		}
 	}
 	if k < MaxOrder && s.past.known > k+2 && s.atOrder >= k {
-		if g := allowedGrowth(scale*s.errorAt(k+1), k+1); g > best {
+		g := allowedGrowth(scale*s.errorAt(k+1), k+1)
+		if best < ample && g > best || g >= ample && (k == 1 || k < s.AmpleOrder && room < maxGrowth) {
 			s.order, s.atOrder = k+1, 0
 			return g
 		}

@@ -1,10 +1,6 @@
 package formula
 
-import (
-	"slices"
-
-	"github.com/duplex/duplex/sim/internal/vec"
-)
+import "github.com/duplex/duplex/sim/internal/vec"
 
 // Program is a compiled expression. It is immutable.
 type Program struct {
@@ -13,7 +9,7 @@ type Program struct {
 	setup, value, slope []Value
 	result              Value
 	inputs, slopes      []Value // 0 where there is none
-	jumps               []bool  // by register: a jump depends on it
+	watches             []watch
 }
 
 // Compile returns the program for root, an expression of so many inputs.
@@ -41,31 +37,12 @@ func (b *Builder) Compile(root Value, inputs int) *Program {
 			p.slope = append(p.slope, r)
 		}
 	}
-	p.markJumps()
+	p.findWatches()
 	p.result = register[root]
 	for k, v := range slopes {
 		slopes[k] = register[v]
 	}
 	return p
-}
-
-func (p *Program) markJumps() {
-	p.jumps = make([]bool, len(p.nodes))
-	for _, r := range slices.Backward(p.value) {
-		n := p.nodes[r]
-		if p.jumps[r] || slices.Contains([]Op{Greater, Equal, Sign, Floor, Ceil, Trunc, Round}, n.op) {
-			p.jumps[n.a], p.jumps[n.b], p.jumps[n.c] = true, true, true
-		}
-		p.jumps[n.a] = p.jumps[n.a] || n.op == choose
-	}
-}
-
-// JumpsWith says whether a change in input k can make the expression jump.
-func (p *Program) JumpsWith(k int) bool { return p.inputs[k] != 0 && p.jumps[p.inputs[k]] }
-
-// ReadsTime says whether the expression depends on the time.
-func (p *Program) ReadsTime() bool {
-	return slices.ContainsFunc(p.nodes, func(n node) bool { return n.op == clock })
 }
 
 // reach marks the values that the given ones need.
@@ -92,6 +69,7 @@ type Batch struct {
 	program       *Program
 	count, stride int
 	registers     []float64
+	survey        survey
 }
 
 // NewBatch returns a Batch of count instances. parameters has all those of the

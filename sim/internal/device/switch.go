@@ -1,0 +1,176 @@
+package device
+
+import (
+	"errors"
+	"iter"
+	"math"
+
+	"github.com/duplex/duplex/netlist"
+	"github.com/duplex/duplex/sim/internal/arc"
+	"github.com/duplex/duplex/sim/internal/mna"
+	"github.com/duplex/duplex/sim/sparse"
+)
+
+var voltageSwitch = kind{
+	role: twoTerminal(mna.Admittance), params: []string{"on", "off"},
+	add: func(b *builder, d *netlist.Device) error { return b.addSwitch(d, across(d.Nodes[2:]), "vt", "vh") },
+}
+
+// A switch is open below a band of its control and closed above it. Within the band
+// it stays as it was or, if its hysteresis is negative, does early what it is about
+// to do. Only then do the last two states arise.
+const (
+	open State = iota
+	closed
+	closedEarly
+	openEarly
+)
+
+type switchModel struct {
+	low, high      float64 // the band
+	early          bool
+	closedG, openG float64 // siemens
+}
+
+// contact is one switch.
+type contact struct {
+	mna.Coupling
+	*switchModel
+	stamp   mna.Stamp
+	device  int32
+	control mna.Pair
+	first   State
+}
+
+type contacts struct{ list []contact }
+
+func (b *builder) addSwitch(d *netlist.Device, control mna.Pair, threshold, hysteresis string) error {
+	model, err := modelOf(b, d, struct{}{}, []string{threshold, hysteresis, "ron", "roff"}, func(p params) (*switchModel, error) {
+		ron, roff, band := p.get(1, "ron"), p.get(1e12, "roff"), math.Abs(p[hysteresis])
+		if !(ron > 0 && roff > 0) {
+			return nil, errors.New("ron and roff must be positive")
+		}
+		return &switchModel{p[threshold] - band, p[threshold] + band, p[hysteresis] < 0, 1 / ron, 1 / roff}, nil
+	})
+	if err != nil {
+		return err
+	}
+	c := contact{Coupling: b.port(d), switchModel: model, device: b.device, control: control}
+	if d.Params["on"] != 0 && !model.early {
+		c.first = closed
+	}
+	g := groupOf[contacts](b)
+	g.list = append(g.list, c)
+	return nil
+}
+
+// next returns the state that a value of the control leads to.
+func (m *switchModel) next(s State, control float64) State {
+	switch {
+	case control < m.low:
+		return open
+	case control > m.high:
+		return closed
+	case m.early && s == open:
+		return closedEarly
+	case m.early && s == closed:
+		return openEarly
+	}
+	return s
+}
+
+func (m *switchModel) conductance(s State) float64 {
+	if s == closed || s == closedEarly {
+		return m.closedG
+	}
+	return m.openG
+}
+
+func (g *contacts) Couplings() iter.Seq[mna.Coupling] {
+	return each(g.list, func(_ int, c *contact) mna.Coupling { return c.Coupling })
+}
+
+func (g *contacts) Locate(p *sparse.Pattern) {
+	for i := range g.list {
+		g.list[i].stamp = g.list[i].Locate(p)
+	}
+}
+
+func (g *contacts) NewBank() Bank {
+	b := &contactBank{g.list, make([]State, len(g.list))}
+	for i := range g.list {
+		b.states[i] = g.list[i].first
+	}
+	return b
+}
+
+type contactBank struct {
+	list   []contact
+	states []State
+}
+
+func (*contactBank) Evaluate(float64, []float64) {}
+
+func (b *contactBank) Drain(r, y []float64) {
+	for i := range b.list {
+		c := &b.list[i]
+		c.Rows.Drain(r, c.conductance(b.states[i])*c.Cols.Of(y))
+	}
+}
+
+func (b *contactBank) Stamp(matrix []float64) {
+	for i := range b.list {
+		b.list[i].stamp.Add(matrix, b.list[i].conductance(b.states[i]))
+	}
+}
+
+func (b *contactBank) Flows(y []float64) iter.Seq[Flow] {
+	return each(b.list, func(i int, c *contact) Flow { return Flow{c.device, c.Rows, c.conductance(b.states[i]) * c.Cols.Of(y)} })
+}
+
+// Survey looks for a control that passes a threshold and comes back. One that stays
+// past it is an event.
+func (b *contactBank) Survey(s *Span) Passage {
+	for i := range b.list {
+		c, state := &b.list[i], b.states[i]
+		a := s.of(c.control)
+		if c.next(state, a.Low) != c.next(state, a.EndLow) || c.next(state, a.High) != c.next(state, a.EndHigh) {
+			return arc.Hides
+		}
+	}
+	return arc.Smooth
+}
+
+func (b *contactBank) isDue(i int, control float64) bool {
+	return b.list[i].next(b.states[i], control) != b.states[i]
+}
+
+func (b *contactBank) Due(y []float64) int32 {
+	for i := range b.list {
+		if b.isDue(i, b.list[i].control.Of(y)) {
+			return b.list[i].device
+		}
+	}
+	return -1
+}
+
+func (b *contactBank) Move(y []float64, onlyFirst bool) {
+	for i := range b.list {
+		c, old := &b.list[i], b.states[i]
+		if b.states[i] = c.next(old, c.control.Of(y)); onlyFirst && b.states[i] != old {
+			return
+		}
+	}
+}
+
+func (b *contactBank) Crossing(y []float64, root func(mna.Pair, func(float64) bool) float64) float64 {
+	first := never
+	for i := range b.list {
+		if c := &b.list[i]; b.isDue(i, c.control.Of(y)) {
+			first = min(first, root(c.control, func(control float64) bool { return b.isDue(i, control) }))
+		}
+	}
+	return first
+}
+
+func (b *contactBank) States() []State { return b.states }

@@ -1,0 +1,84 @@
+package newton
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/duplex/duplex/sim/internal/device"
+	"github.com/duplex/duplex/sim/internal/mna"
+)
+
+// OperatingPoint solves the circuit at DC, with the sources as they stand, from the
+// guess in y.
+func (s *Search) OperatingPoint(ctx context.Context, y []float64, r mna.Regime) error {
+	s.ctx, s.holds = ctx, nil
+	if r == mna.AtDCHeld {
+		s.hold(y, s.Flat.Initial)
+	}
+	for round := 0; ; round++ {
+		if err := s.solveAnyhow(y); err != nil {
+			return err
+		}
+		due := s.Due(y)
+		if due < 0 {
+			return nil
+		}
+		if round == s.MaxRounds() {
+			if r == mna.AtDCHeld {
+				return nil // an oscillator, which the transient will start
+			}
+			return fmt.Errorf("switch %q keeps opening and closing", s.Flat.Devices[due].Name)
+		}
+		s.Move(y, round)
+	}
+}
+
+// Due returns a switch that y would move, or -1.
+func (e *Equations) Due(y []float64) int32 {
+	for _, s := range e.Switchers {
+		if due := s.Due(y); due >= 0 {
+			return due
+		}
+	}
+	return -1
+}
+
+// Move moves the switches that y calls for. After a few rounds at one instant it
+// moves only one at a time, since the two halves of a latch would otherwise swap
+// for ever.
+func (e *Equations) Move(y []float64, round int) {
+	onlyFirst := round > e.switches()+2
+	for _, s := range e.Switchers {
+		if s.Due(y) >= 0 {
+			if s.Move(y, onlyFirst); onlyFirst {
+				return
+			}
+		}
+	}
+}
+
+// MaxRounds is how often the switches may move at one instant.
+func (e *Equations) MaxRounds() int { return 3*e.switches() + 4 }
+
+func (e *Equations) switches() (count int) {
+	for _, s := range e.Switchers {
+		count += len(s.States())
+	}
+	return count
+}
+
+// SaveStates returns the positions of all switches, in the room of an earlier result or nil.
+func (e *Equations) SaveStates(room []device.State) []device.State {
+	room = room[:0]
+	for _, s := range e.Switchers {
+		room = append(room, s.States()...)
+	}
+	return room
+}
+
+// RestoreStates sets the switches as they were saved.
+func (e *Equations) RestoreStates(saved []device.State) {
+	for _, s := range e.Switchers {
+		saved = saved[copy(s.States(), saved):]
+	}
+}

@@ -1,0 +1,136 @@
+package transient
+
+import (
+	"math"
+
+	"github.com/duplex/duplex/sim/internal/mna"
+	"github.com/duplex/duplex/sim/internal/vec"
+)
+
+// Every state's truncation error is judged against its own range, saved or not.
+const (
+	// Where accuracy is cheap, in a small circuit or a long step, a state gets only this
+	// share of the tolerance.
+	strictShare = 0.1
+	// A state's range counts as at least this share of its magnitude.
+	stateOffsetFloor = 1e-6
+	// A state that rings gathers error on every cycle, so its tolerance falls with their
+	// number, down to this share.
+	leastCycleShare = 1e-3
+)
+
+// A large circuit has so many corners that it cannot follow each of them closely. It
+// relaxes only what a simulator that keeps to the card step does not resolve either.
+const (
+	// A range that is small beside vntol has up to this many times the tolerance.
+	tinySlack = 20
+	// In steps shorter than the card step over shortFrom, a capacitor's tolerance rises to
+	// take in this share of the largest range, up to so many times over.
+	shortFrom, sharedRange, mostShared = 2, 0.5, 10
+	// A state with leeway always has that share. At the card step its tolerance is so many
+	// times wider still, and in shorter ones more, up to its leeway; see [stiffnessProbe].
+	cardLeeway, mostLeeway = 30, 2000
+)
+
+// stateTolerance is the part of a tolerance that goes by state.
+type stateTolerance struct {
+	states *states
+	small  bool
+	share  float64 // of the relative tolerance
+
+	held              extent
+	travelled, recent []float64 // the total variation, and that within about a card step
+	stateNoise        []float64
+	leeway            []float64
+
+	// What is allowed at the card step and in far longer steps, the most that leeway
+	// allows, and what short steps add.
+	usual, long, widest, shared []float64
+	stateWeights                []float64 // for the step in progress
+}
+
+func newStateTolerance(s *mna.System, y []float64) stateTolerance {
+	t := stateTolerance{states: newStates(s), small: len(y) < smallCircuit}
+	t.share, t.held = min(max(float64(len(y))/smallCircuit, strictShare), 1), newExtent(t.states.of(y))
+	for _, v := range []*[]float64{&t.travelled, &t.recent, &t.stateNoise, &t.leeway, &t.usual, &t.long, &t.widest, &t.shared, &t.stateWeights} {
+		*v = t.states.newVector()
+	}
+	return t
+}
+
+func (t *tolerance) acceptStates(y []float64, h float64) {
+	values, fading := t.states.of(y), 1/(1+h/t.config.CardStep)
+	for k, v := range values {
+		way := math.Abs(v - t.held.last[k])
+		t.travelled[k] += way
+		t.recent[k] = fading*t.recent[k] + way
+	}
+	t.held.take(values)
+}
+
+func (t *tolerance) reweighStates() {
+	for k, width := range t.held.width {
+		absolute, tiny, shared := t.config.Volts, t.config.Volts, sharedRange*t.relative*t.volts
+		if t.states.isCurrent[k] {
+			absolute, tiny, shared = t.config.Amperes, 0, 0
+		} else if t.small {
+			tiny, shared = 0, 0
+		}
+		width = larger(width, absoluteShare*absolute+stateOffsetFloor*math.Abs(t.held.last[k]))
+		own := t.relative * width
+		tiny = smaller(tiny, tinySlack*own)
+		usual, long := larger(t.share*own, tiny), larger(strictShare*own, tiny)
+		cycle, leeway := 4*width+t.stateNoise[k], larger(t.leeway[k], 1)
+		if t.recent[k] > cycle {
+			leeway, shared = 1, 0 // it oscillates fast, and does not forget its phase
+		}
+		switch {
+		case leeway > 1:
+			usual = larger(usual, shared)
+			long, shared = usual, 0
+		case t.travelled[k] > cycle:
+			share := larger(cycle/t.travelled[k], leastCycleShare)
+			usual, long, shared = share*larger(share*t.share, strictShare)*own, share*strictShare*own, share*shared
+		}
+		t.usual[k], t.long[k], t.widest[k], t.shared[k] = usual, long, leeway*usual, shared
+	}
+}
+
+// weigh sets the states' weights for a step of h seconds that ends at now.
+func (t *tolerance) weigh(now, h float64) {
+	allowed, shortness := t.stateWeights, t.config.CardStep/h
+	if shortness < 1/slack {
+		vec.Sub(allowed, t.usual, t.long)
+		vec.AddScaled(allowed, t.long, shortness*shortness, allowed)
+	} else {
+		vec.Scale(allowed, cardLeeway*shortness, t.usual)
+		vec.Min(allowed, allowed, t.widest)
+	}
+	if excess := shortness/shortFrom - 1; excess > 0 && !t.small {
+		vec.AddScaled(allowed, allowed, min(excess*excess, mostShared), t.shared)
+	}
+	// A state that a jump starts from rest has no range yet. So below the resolution it is
+	// judged by the largest, and not at all where time itself is barely resolved.
+	if excess := resolutionShare * t.config.Detail / h; excess > 1 {
+		const leastVolts, leastAmperes = 1, 1e-3
+		volts := min(excess*excess*t.config.Volts, t.share*t.relative*max(t.volts, leastVolts))
+		amperes := min(excess*excess*t.config.Amperes, t.share*t.relative*max(t.amperes, leastAmperes))
+		for k, isCurrent := range t.states.isCurrent {
+			if isCurrent {
+				allowed[k] += amperes
+			} else {
+				allowed[k] += volts
+			}
+		}
+	}
+	if excess := 0x1p-40 * now / h; excess > 1 {
+		vec.Scale(allowed, excess*excess*excess, allowed)
+	}
+	vec.Add(allowed, allowed, t.stateNoise)
+	vec.Invert(allowed)
+}
+
+// stateSize returns the size of x among the states.
+func (t *tolerance) stateSize(x []float64) float64 {
+	return vec.MaxProduct(t.states.of(x), t.stateWeights)
+}

@@ -1,0 +1,147 @@
+package sim_test
+
+import (
+	"math"
+	"os"
+	"strings"
+	"testing"
+
+	"github.com/duplex/duplex/internal/reference"
+	"github.com/duplex/duplex/sim"
+)
+
+// Each of these does something that its steps' ends do not show, in nodes that are not saved.
+// The values are closed forms. They suit a card step of 80 µs, and last 40 ms.
+var hiddenTruths = map[string]string{
+	"a bump of a quadratic": `* expect v(o) at 0.04 = 0.013333 within 0.0001
+Ihid 0 r 1
+Chid r 0 0.04
+Bhid 0 o I=max(0,1-(v(r)-0.7)*(v(r)-0.7)*1e4)
+Chid2 o 0 0.04`,
+	"two comparators that cancel": `* expect v(o) at 0.04 = 0.02 within 0.0002
+Ihid 0 r 1
+Chid r 0 0.04
+Bhid a 0 V=u(v(r)-0.70)
+Bhid2 b 0 V=u(v(r)-0.72)
+Ghid 0 o a b 1
+Chid2 o 0 0.04`,
+	"a switch that closes only at the crest": `* expect v(o) at 0.04 = 0.02 within 0.0002
+Ihid 0 r 1
+Chid r 0 0.04
+Bhid c 0 V=1-(v(r)-0.7)*(v(r)-0.7)
+Vhid p 0 1k
+Shid p o c 0 crest
+.model crest sw(vt=0.9999 ron=1k roff=1e15)
+Chid2 o 0 0.04`,
+	"growth in the difference of two moving nodes": `* expect v(o) at 0.04 = 0.48517 within 0.004
+Ihid 0 a 0.1m
+Ihid2 0 b 0.1m
+Chid a 0 1u ic=1n
+Chid2 b 0 1u
+Rhid a b -4k
+Ehid o 0 a b 1`,
+	"growth that a ramp turns on": `* expect v(o) at 0.04 = 0.48517 within 0.004
+Ihid 0 r 1
+Chid r 0 0.04
+Chid2 a 0 1u ic=1n
+Bhid 0 a I=1m*v(a)*(2*v(r)-0.5)
+Bhid2 o 0 V=v(a)`,
+	"a tiny tank far faster than the card step": `* expect v(o) at 0.04 = 0.5 within 0.005
+Lhid a 0 20m
+Chid a 0 20n ic=1u
+Bhid 0 o I=v(a)*v(a)*1e12
+Chid2 o 0 0.04`,
+}
+
+func TestHiddenTruthsAreFound(t *testing.T) {
+	network, err := os.ReadFile(reference.DeckPath("network-7x4"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	for name, body := range hiddenTruths {
+		alone := name + "\n" + body + "\n.save v(o)\n.tran 80u 0.04 uic\n"
+		t.Run(name, func(t *testing.T) { checkExpectations(t, alone, 100) })
+		t.Run(name+" in a large circuit", func(t *testing.T) { checkExpectations(t, ballast(alone), 100) })
+		t.Run(name+" beside a network", func(t *testing.T) {
+			checkExpectations(t, strings.Replace(string(network), ".end\n", "", 1)+body+"\n.save v(o)\n", 100)
+		})
+		t.Run(name+" when driven", func(t *testing.T) {
+			circuit, err := sim.Compile(parse(t, alone))
+			if err != nil {
+				t.Fatal(err)
+			}
+			out, _ := circuit.Node("o")
+			tr, err := circuit.Start(sim.Settings{})
+			if err == nil {
+				err = tr.Advance(t.Context(), 0.04)
+			}
+			m := expectValue.FindStringSubmatch(strings.SplitN(body, "\n", 2)[0])
+			if got := tr.Voltage(out); err != nil || !(math.Abs(got-number(t, m[3])) <= number(t, m[4])) {
+				t.Errorf("v(o) is %g, want %s: %v", got, m[3], err)
+			}
+		})
+	}
+}
+
+func TestACircuitAtRestTakesLongSteps(t *testing.T) {
+	circuit, err := sim.Compile(parse(t, "Clamp\nV1 a 0 5\nR1 a b 1k\nD1 b 0 d\nC1 b 0 1u\n.model d d\n.tran 10u 1m uic\n"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	tr, err := circuit.Start(sim.Settings{MaxSteps: 400})
+	if err == nil {
+		err = tr.Advance(t.Context(), 1e3)
+	}
+	if err != nil {
+		t.Error(err)
+	}
+}
+
+func TestChatterEndsWithItsName(t *testing.T) {
+	const load = "V1 p 0 5\nR1 p a 1k\n.tran 10u 1 uic\n"
+	for body, want := range map[string]string{
+		"C1 a 0 1u\nS7 a 0 a 0 k\n.model k sw(vt=2 ron=10)":       `switch "s7" chatters`,
+		"C1 a 0 1u\nS7 a 0 a 0 k\n.model k sw(vt=2 vh=1u ron=10)": `switch "s7" chatters`,
+		"S7 a 0 a 0 k\n.model k sw(vt=2 vh=0.1 ron=10)":           `switch "s7" chatters`,
+		"C1 a 0 1u\nB1 a 0 I=0.1*u(v(a)-2)":                       `"a"`,
+	} {
+		_, _, err := run(t.Context(), parse(t, "Chatter\n"+load+body+"\n"), sim.Settings{MaxSteps: 10_000})
+		if err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%q: got %v, want %q", body, err, want)
+		}
+	}
+}
+
+func TestADischargeFarFasterThanTheCardStepStopsAtItsThreshold(t *testing.T) {
+	got, _ := simulate(t, parse(t, "Sawtooth\nV1 p 0 5\nR1 p a 1k\nC1 a 0 1u ic=2\nS1 a 0 a 0 k\n.model k sw(vt=2 vh=1 ron=1e-4)\n.tran 10u 5m uic\n"))
+	least := 5.0
+	for _, v := range got.Column("v(a)") {
+		least = min(least, v)
+	}
+	if math.Abs(least-1) > 0.01 {
+		t.Errorf("it falls to %g V, want 1", least)
+	}
+}
+
+func TestRowsAreBoundedAndSaySo(t *testing.T) {
+	deck := parse(t, "Five thousand cycles in fifty rows\nV1 a 0 sin(0 1 5k)\nR1 a 0 1\n.tran 20m 1\n")
+	if got, stats := simulate(t, deck); got.Len() > 101_000 || stats.Omitted == 0 {
+		t.Errorf("%d rows, %+v", got.Len(), stats)
+	}
+	deck.Transient.Step = 20e-6
+	if got, stats := simulate(t, deck); math.Abs(got.At("v(a)", 0.90005)-1) > 0.005 || stats.Omitted != 0 {
+		t.Errorf("with a shorter step the crest is %g V, %+v", got.At("v(a)", 0.90005), stats)
+	}
+}
+
+func TestIgnoredInitialConditionsAreWarnedOf(t *testing.T) {
+	for card, want := range map[string]int{".tran 1m 1": 1, ".op": 1, ".tran 1m 1 uic": 0} {
+		circuit, err := sim.Compile(parse(t, "RC\nR1 a 0 1\nC1 a 0 1 ic=1\nC2 a 0 1 ic=1\n"+card+"\n"))
+		if err != nil {
+			t.Fatal(err)
+		}
+		if got := circuit.Warnings(); len(got) != want || want > 0 && !strings.Contains(got[0], "test.cir:3: c1: ic= is ignored") {
+			t.Errorf("%s: %q", card, got)
+		}
+	}
+}
