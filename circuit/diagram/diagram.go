@@ -6,9 +6,9 @@ import (
 	"io"
 	"strings"
 
-	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 
+	"github.com/duplex/duplex/circuit"
 	"github.com/duplex/duplex/internal/picture"
 	"github.com/duplex/duplex/internal/safetext"
 )
@@ -39,13 +39,7 @@ type Diagram struct {
 type view interface {
 	// statements returns the body of the view's DOT graph.
 	statements() string
-	layOut(context.Context) (drawing, error)
-}
-
-// drawing is a picture with its origin at the lower left.
-type drawing struct {
-	size  vg.Point
-	paint func(draw.Canvas)
+	layOut(context.Context) (*scene, error)
 }
 
 // Write draws the diagram. It is safe for concurrent use.
@@ -54,17 +48,53 @@ func (d *Diagram) Write(ctx context.Context, w io.Writer, format Format) error {
 		_, err := io.WriteString(w, digraph(fmt.Sprintf("label=%s; labelloc=t\n%s", quote(d.title), d.view.statements())))
 		return err
 	}
-	body, err := d.view.layOut(ctx)
+	s, err := d.page(ctx)
 	if err != nil {
 		return err
 	}
-	const margin, heading = 14, 30
-	ink := picture.Text(14)
-	size := vg.Point{X: max(body.size.X, ink.Width(d.title)) + 2*margin, Y: body.size.Y + heading + 2*margin}
-	return picture.Write(w, picture.Format(format), size, func(c draw.Canvas) {
-		c.FillText(ink, vg.Point{X: size.X / 2, Y: size.Y - margin - 7}, d.title)
-		c.Translate(vg.Point{X: (size.X - body.size.X) / 2, Y: margin})
-		body.paint(c)
+	return s.write(w, format)
+}
+
+// Area is a rectangle of a diagram that stands for a whole network or for some signals.
+type Area struct {
+	Left, Top, Width, Height float64 // points, from the diagram's upper left corner
+	Label                    string
+	Network                  int // 1 or 2, or 0 if the area has Signals
+	Signals                  []circuit.Signal
+}
+
+// WriteMap writes the diagram as SVG, and returns the areas that a page could make links of.
+func (d *Diagram) WriteMap(ctx context.Context, w io.Writer) ([]Area, error) {
+	s, err := d.page(ctx)
+	if err != nil {
+		return nil, err
+	}
+	areas := make([]Area, len(s.spots))
+	for i, spot := range s.spots {
+		size := spot.box.Size()
+		areas[i] = Area{float64(spot.box.Min.X - s.box.Min.X), float64(s.box.Max.Y - spot.box.Max.Y), float64(size.X), float64(size.Y), spot.label, spot.network, spot.signals}
+	}
+	return areas, s.write(w, SVG)
+}
+
+// page lays the diagram out under its title, inside a margin.
+func (d *Diagram) page(ctx context.Context) (*scene, error) {
+	const margin, titleSize = 10, 14
+	body, err := d.view.layOut(ctx)
+	if err != nil {
+		return nil, err
+	}
+	s := new(scene)
+	s.text(pt((body.box.Min.X+body.box.Max.X)/2, body.box.Max.Y+titleSize+4), draw.XCenter, titleSize, black, d.title)
+	s.add(body, pt(0, 0))
+	s.box = grown(s.box, margin)
+	return s, nil
+}
+
+func (s *scene) write(w io.Writer, format Format) error {
+	return picture.Write(w, picture.Format(format), s.box.Size(), func(c draw.Canvas) {
+		c.Translate(s.box.Min.Scale(-1))
+		s.paint(c)
 	})
 }
 

@@ -3,15 +3,12 @@ package diagram
 import (
 	"encoding/xml"
 	"errors"
-	"fmt"
 	"image/png"
 	"io"
 	"regexp"
 	"slices"
 	"strings"
 	"testing"
-
-	"github.com/goccy/go-graphviz"
 
 	"github.com/duplex/duplex/circuit"
 	"github.com/duplex/duplex/circuit/board"
@@ -150,39 +147,21 @@ func TestNamesSelectBlocksAndStayText(t *testing.T) {
 	if _, err := Select(c.Graph, "y1"); err == nil || !strings.Contains(err.Error(), "x1, z1, beta1") {
 		t.Errorf("an unknown name: %v", err)
 	}
-	for _, d := range []*Diagram{Duplex(c.Graph, c.Options), Network(c.Graph), schematic(t, c, "beta1")} {
+	blocks, err := Blocks(c.Graph)
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, d := range []*Diagram{Duplex(c.Graph, c.Options), Network(c.Graph), blocks, schematic(t, c, "beta1")} {
 		if title := texts(t, write(t, d, SVG))[0]; !strings.HasPrefix(title, hostile) {
 			t.Errorf("the title is %q", title)
 		}
 		dot := strings.TrimSuffix(strings.TrimPrefix(write(t, d, DOT), strings.TrimSuffix(digraph(""), "}\n")), "}\n")
-		l, err := runGraphviz(t.Context(), graphviz.DOT, dot)
-		if err != nil || len(l.Objects) < 10 || slices.ContainsFunc(l.Objects, func(o object) bool { return o.Name == "b" }) {
-			t.Errorf("Graphviz reads the DOT as %+v, %v", l, err)
+		nodes, err := runDot(t.Context(), dot)
+		if _, injected := nodes["b"]; err != nil || len(nodes) < 10 || injected {
+			t.Errorf("Graphviz reads the DOT as %+v, %v", nodes, err)
 		}
 		if image, err := png.Decode(strings.NewReader(write(t, d, PNG))); err != nil || image.Bounds().Dx() < 600 {
 			t.Errorf("the PNG: %v", err)
-		}
-	}
-}
-
-func TestNetworkViewHasEveryFamily(t *testing.T) {
-	for _, name := range reference.Names(t) {
-		p, _ := reference.Load(t, name)
-		f, err := flow.New(p, flow.Auto)
-		if err != nil {
-			t.Fatal(err)
-		}
-		g, err := circuit.NewGraph(f)
-		if err != nil {
-			t.Fatal(err)
-		}
-		for _, b := range g.Blocks {
-			if !slices.ContainsFunc(units(), func(u unit) bool { return slices.Contains(u.families, b.Family.Name) }) {
-				t.Fatalf("no box stands for %s", b.Name)
-			}
-		}
-		if want := fmt.Sprintf("g [%d]", len(f.Rows)); !strings.Contains(write(t, Network(g), DOT), want) {
-			t.Errorf("%s: there is no bus %s", name, want)
 		}
 	}
 }

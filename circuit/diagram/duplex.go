@@ -3,102 +3,142 @@ package diagram
 import (
 	"context"
 	"fmt"
-	"strings"
+	"image/color"
+	"slices"
 
-	"github.com/goccy/go-graphviz"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
 
 	"github.com/duplex/duplex/circuit"
 	"github.com/duplex/duplex/internal/picture"
 	"github.com/duplex/duplex/internal/quantity"
 	"github.com/duplex/duplex/internal/safetext"
-	"github.com/duplex/duplex/solver/flow"
 )
 
-// Duplex returns the paper's Figure 1: both networks, their converters and the supervisor.
+// Duplex returns the paper's Figure 1: the supervisor, both networks with their
+// converters, and a zoom on RNN1.
 func Duplex(g *circuit.Graph, options circuit.Options) *Diagram {
 	return &Diagram{safetext.Name(g.Flow.Problem.Name) + ": the duplex", duplexView{g, options.WithDefaults()}}
 }
 
-// duplexView has the same shape for every problem, so its nodes are pinned, in points.
+// duplexView has the same overview for every problem, so its nodes are pinned, in points.
 type duplexView struct {
 	graph   *circuit.Graph
 	options circuit.Options
 }
 
-func (v duplexView) layOut(ctx context.Context) (drawing, error) {
-	l, err := runGraphviz(ctx, graphviz.NEATO, v.statements())
-	if err != nil {
-		return drawing{}, err
+const (
+	overviewWidth = 860
+	networkLane   = -172
+)
+
+// overview returns the duplex without its zoom, and RNN1's box.
+func (v duplexView) overview() (p *plan, first *node) {
+	const swarmLane, meanLane, writeLane, readLane = 0, -62, -116, -128
+	p = &plan{prefix: "d"}
+	box := func(x, lane vg.Length, ink color.NRGBA, lines ...string) *node {
+		n := p.add(boxGlyph, lane, lines...)
+		n.at.X, n.ink, n.half.Y = x, ink, 6.5*vg.Length(len(lines))+4
+		for i, line := range lines {
+			n.half.X = max(n.half.X, widthOf(line, []vg.Length{signalSize, noteSize}[min(i, 1)])/2+7)
+		}
+		return n
 	}
-	return drawing{l.size(), l.paint}, nil
+	point := func(x, lane vg.Length) *node {
+		n := p.add(pointGlyph, lane)
+		n.at.X = x
+		return n
+	}
+
+	mean := box(780, meanLane, picture.Orange, "Mean", "of the readings")
+	trim := box(560, meanLane, picture.Orange, "Restart and trim", "from the mean, while a network runs")
+	best := box(630, swarmLane, picture.Orange, "Correct to a feasible point", "and update the bests")
+	answer := box(796, swarmLane, picture.Grey, "Answer", "and its proof")
+	pso := box(478, swarmLane, picture.Orange, "PSO update", "(25), (26)")
+	test := box(345, swarmLane, picture.Orange, "Diverse?", "(27)")
+	test.glyph, test.half = testGlyph, pt(54, 24)
+	mutation := box(190, swarmLane-32, picture.Orange, "Wavelet mutation", "(28), (29)")
+	starts, mutated, trimmed := point(66, swarmLane), point(66, mutation.at.Y), point(66, meanLane)
+	p.link(mean, detour, best).via(swarmLane - 33)
+	p.chain(best, answer)
+	p.chain(best, pso, test, starts)
+	p.chain(test, mutation, mutated)
+	p.chain(mean, trim, trimmed)
+	p.link(starts, drop, mutated)
+	p.link(mutated, drop, trimmed)
+
+	states, dacs := v.graph.Flow.Len(), 0
+	for s := range v.graph.Blocks {
+		dacs += countDACs(v.graph, circuit.Signal(s))
+	}
+	write, read := point(66, writeLane), point(mean.at.X, readLane)
+	p.link(trimmed, drop, write)
+	p.link(read, drop, mean)
+	for i, kappa := range v.options.Kappa.Pair() {
+		x := 66 + 416*vg.Length(i)
+		dac := box(x, networkLane, picture.Green, fmt.Sprintf("%d-bit DACs", v.options.DAC.Bits), fmt.Sprintf("%d start, %[1]d trim", states), fmt.Sprintf("%d data", dacs))
+		rnn := box(x+158, networkLane, picture.Blue, fmt.Sprintf("RNN%d, equations (20)-(24)", i+1),
+			"κ₁ = "+quantity.Format(kappa.X, quantity.Second)+", κ₂ = "+quantity.Format(kappa.Rest, quantity.Second),
+			fmt.Sprintf("%d integrators in %d blocks", states, len(v.graph.Blocks)))
+		adc := box(x+298, networkLane, picture.Green, fmt.Sprintf("%d-bit ADCs", v.options.ADC.Bits), fmt.Sprintf("%d states", states))
+		rnn.network = i + 1
+		p.link(write, turn, dac)
+		p.link(p.chain(dac, rnn, adc), along, read)
+		if i == 0 {
+			first = rnn
+		}
+	}
+	return p, first
+}
+
+func (v duplexView) layOut(ctx context.Context) (*scene, error) {
+	zoom, err := networkView{v.graph}.layOut(ctx)
+	if err != nil {
+		return nil, err
+	}
+	p, rnn := v.overview()
+	s, width := new(scene), max(overviewWidth, zoom.box.Size().X+24)
+	left := (overviewWidth - width) / 2
+	band := func(top, bottom vg.Length, name string) {
+		s.shape(vg.Rectangle{Min: pt(left, bottom), Max: pt(left+width, top)}.Path(), framePen, nil)
+		s.text(pt(left+8, top-11), draw.XLeft, signalSize, picture.Grey, name)
+	}
+	band(34, -88, "Digital supervisor")
+	band(-96, networkLane-32, "Analog")
+
+	// The zoom opens from RNN1's lower corners.
+	top, box := vg.Length(networkLane-62), around(rnn.at, rnn.half)
+	frame := vg.Rectangle{Min: pt(left, top-zoom.box.Size().Y-38), Max: pt(left+width, top)}
+	cone := polygon(pt(0, 0), box.Min.X, box.Min.Y, box.Max.X, box.Min.Y, frame.Max.X, top, left, top)
+	s.shape(cone, draw.LineStyle{Color: picture.Blue, Width: 0.6, Dashes: []vg.Length{3, 2}}, color.NRGBA{picture.Blue.R, picture.Blue.G, picture.Blue.B, 0x14})
+	s.shape(frame.Path(), draw.LineStyle{Color: picture.Blue, Width: 1.1}, nil)
+	s.text(pt(left+8, top-12), draw.XLeft, signalSize, picture.Blue, "Inside RNN1. RNN2 is the same, with κ₁ and κ₂ swapped")
+
+	s.add(p.draw(), pt(0, 0))
+	for _, note := range []struct {
+		x, y vg.Length
+		text string
+	}{{276, 8, "yes"}, {300, -40, "no"}, {706, -41, "at rest"}, {724, 8, "no gain"}} {
+		s.text(pt(note.x, note.y), draw.XCenter, noteSize, picture.Grey, note.text)
+	}
+	s.add(zoom, pt((overviewWidth-zoom.box.Min.X-zoom.box.Max.X)/2, top-28-zoom.box.Max.Y))
+	return s, nil
 }
 
 func (v duplexView) statements() string {
-	var dot strings.Builder
-	dot.WriteString("layout=neato; inputscale=72; splines=line; edge [penwidth=1.4]\n")
-	node := func(name string, x, y int, attributes string) {
-		fmt.Fprintf(&dot, "%s [pos=\"%d,%d!\", %s]\n", name, x, y, attributes)
-	}
-	note := func(name string, x, y int, text string) {
-		node(name, x, y, "shape=plain, fontsize=10, label="+quote(text))
-	}
-	const frame, corner, junction = `color="#999999", fixedsize=true, width=10.6, labelloc=t, fontsize=12, `, "shape=point, width=0.01", "shape=point, width=0.07"
-	node("hardware", 400, 362, frame+`height=2.9, label="Analog hardware"`)
-	node("supervisor", 400, 118, frame+`height=3.5, label="Digital supervisor"`)
-
-	states := fmt.Sprintf("%d channels", v.graph.Flow.Len())
-	for i, kappa := range v.options.Kappa.Pair() {
-		n, y := fmt.Sprint(i+1), 400-92*i
-		node("dac"+n, 150, y, filled(picture.Green, fmt.Sprintf("DACs, %d bits", v.options.DAC.Bits), "2 × "+states))
-		node("rnn"+n, 400, y, filled(picture.Blue, "RNN"+n+", equations (20)-(24)",
-			"κ1 = "+quantity.Format(kappa.X, quantity.Second)+", κ2 = "+quantity.Format(kappa.Rest, quantity.Second), v.sizes(), v.blocks()))
-		node("adc"+n, 650, y, filled(picture.Green, fmt.Sprintf("ADCs, %d bits", v.options.ADC.Bits), states))
-		note("loaded"+n, 245, y+10, "start, trim")
-		note("read"+n, 555, y+10, "equilibrium")
-		fmt.Fprintf(&dot, "dac%[1]s -> rnn%[1]s -> adc%[1]s\n", n)
-	}
-	node("trim", 400, 196, filled(picture.Orange, "Trim", "add the ideal right-hand side at the reading"))
-	node("best", 660, 124, filled(picture.Orange, "Correct to a feasible point;", "update each particle's best", "and the best overall"))
-	node("pso", 490, 124, filled(picture.Orange, "PSO update", "(25), (26)"))
-	node("diversity", 325, 124, filled(picture.Orange, "Diversity test", "(27)")+", shape=diamond, width=1.9, height=0.9")
-	node("mutation", 325, 32, filled(picture.Orange, "Wavelet mutation", "(28), (29)"))
-	node("next", 150, 124, filled(picture.Orange, "Next initial states"))
-	node("answer", 660, 32, filled(picture.Grey, "Answer"))
-	note("diverse", 236, 134, "diverse")
-	note("close", 352, 74, "too close")
-	note("done", 700, 74, "no more gain")
-	node("mutated", 150, 32, corner)
-	for i, y := range []int{400, 308, 196, 124} {
-		shape := junction
-		if i == 0 || i == 3 {
-			shape = corner
-		}
-		node(fmt.Sprint("left", i), 44, y, shape)
-		node(fmt.Sprint("right", i), 756, y, shape)
-	}
-	dot.WriteString(`left0 -> dac1; left1 -> dac2; right2 -> trim; right3 -> best -> pso -> diversity -> next
-diversity -> mutation; mutated -> next; best -> answer
-edge [arrowhead=none]
-adc1 -> right0 -> right1 -> right2 -> right3; adc2 -> right1; mutation -> mutated
-next -> left3 -> left2 -> left1 -> left0; trim -> left2
-`)
-	return dot.String()
+	p, rnn := v.overview()
+	zoom := planNetwork(v.graph)
+	x := zoom.nodes[slices.IndexFunc(zoom.nodes, func(n *node) bool { return n.glyph == integratorGlyph })]
+	return fmt.Sprintf("%scompound=true\n%ssubgraph cluster_rnn1 {\nlabel=\"Inside RNN1\"\n%s}\n%s -> %s [lhead=cluster_rnn1, style=dashed, arrowhead=none, constraint=false]\n",
+		rightAngles, p.statements(), zoom.statements(), rnn.name, x.name)
 }
 
-func (v duplexView) sizes() string {
-	var sizes []string
-	for _, g := range flow.Groups() {
-		if size := v.graph.Flow.Size(g); size > 0 {
-			sizes = append(sizes, bus(g.Symbol(), size))
+// countDACs counts the signals whose constant comes through a data DAC.
+func countDACs(g *circuit.Graph, signals ...circuit.Signal) (count int) {
+	for _, s := range signals {
+		if b := &g.Blocks[s]; b.Constant != 0 && slices.Contains([]string{"x", "g", "plambda", "qlambda"}, b.Family.Name) {
+			count++
 		}
 	}
-	return strings.Join(sizes, ", ")
+	return count
 }
-
-func (v duplexView) blocks() string {
-	states := v.graph.Flow.Len()
-	return fmt.Sprintf("%d integrators, %d other blocks", states, len(v.graph.Blocks)-states)
-}
-
-// bus labels a vector with its width.
-func bus(symbol string, width int) string { return fmt.Sprintf("%s [%d]", symbol, width) }

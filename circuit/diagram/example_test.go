@@ -28,6 +28,6 @@ func Example() {
 
 	var svg strings.Builder
 	check(diagram.Network(graph).Write(context.Background(), &svg, diagram.SVG))
-	fmt.Println(strings.Contains(svg.String(), "feedback of x [3]"))
+	fmt.Println(strings.Contains(svg.String(), "x [3]"))
 	// Output: true
 }

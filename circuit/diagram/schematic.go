@@ -9,7 +9,6 @@ import (
 	"strings"
 
 	"gonum.org/v1/plot/vg"
-	"gonum.org/v1/plot/vg/draw"
 
 	"github.com/duplex/duplex/circuit"
 	"github.com/duplex/duplex/internal/quantity"
@@ -60,14 +59,27 @@ func Schematic(c *circuit.Circuit, n *circuit.Network, name string) (*Diagram, e
 	if err != nil {
 		return nil, err
 	}
-	var v schematicView
+	title := fmt.Sprintf("%s: %s in RNN%d", safetext.Name(c.Graph.Flow.Problem.Name), safetext.Name(name), n.Number)
+	return &Diagram{title, schematicOf(c, n, signals...)}, nil
+}
+
+// SignalSchematic is Schematic for one block, with no title. At the behavioral
+// level, which has no parts, it returns nil.
+func SignalSchematic(c *circuit.Circuit, n *circuit.Network, s circuit.Signal) *Diagram {
+	if c.Options.Level != circuit.OpAmpLevel {
+		return nil
+	}
+	return &Diagram{view: schematicOf(c, n, s)}
+}
+
+func schematicOf(c *circuit.Circuit, n *circuit.Network, signals ...circuit.Signal) (v schematicView) {
 	for _, s := range signals {
 		if b := &c.Graph.Blocks[s]; b.Kind == circuit.NegativePart && !slices.Contains(signals, b.A) {
 			v = append(v, stagesOf(c, n, b.A)...) // it is that rectifier's second output
 		}
 		v = append(v, stagesOf(c, n, s)...)
 	}
-	return &Diagram{fmt.Sprintf("%s: %s in RNN%d", safetext.Name(c.Graph.Flow.Problem.Name), safetext.Name(name), n.Number), v}, nil
+	return v
 }
 
 // stagesOf splits a block's parts into its own stage, its inverter and its buffers.
@@ -114,32 +126,25 @@ func valueOf(c *circuit.Circuit, p *circuit.Part) string {
 type schematicView []*stage
 
 // layOut stacks the stages in columns, for a page somewhat wider than tall.
-func (v schematicView) layOut(context.Context) (drawing, error) {
+func (v schematicView) layOut(context.Context) (*scene, error) {
 	const gap, leastHeight = 14, 620
 	const overhang = 1.25 // of a column over its tallest stage, which saves a nearly empty one
-	drawings, height, area := make([]drawing, len(v)), vg.Length(leastHeight), 0.0
+	stages, height, area := make([]*scene, len(v)), vg.Length(leastHeight), 0.0
 	for i, s := range v {
-		drawings[i] = s.drawing()
-		height, area = max(height, overhang*drawings[i].size.Y), area+float64(drawings[i].size.X*drawings[i].size.Y)
+		stages[i] = s.draw()
+		size := stages[i].box.Size()
+		height, area = max(height, overhang*size.Y), area+float64(size.X*size.Y)
 	}
 	height = max(height, vg.Length(math.Sqrt(area)))
-	var size, next vg.Point // Y counts down from the top
-	corners := make([]vg.Point, len(v))
-	for i, d := range drawings {
-		if next.Y+d.size.Y > height {
-			next = vg.Point{X: size.X + gap}
+	page, next := new(scene), pt(0, 0) // the upper left corner of the next stage
+	for _, s := range stages {
+		if s.box.Size().Y-next.Y > height {
+			next = pt(page.box.Max.X+gap, 0)
 		}
-		corners[i] = next.Add(vg.Point{Y: d.size.Y})
-		size, next.Y = vg.Point{X: max(size.X, next.X+d.size.X), Y: max(size.Y, corners[i].Y)}, corners[i].Y+gap
+		page.add(s, next.Sub(pt(s.box.Min.X, s.box.Max.Y)))
+		next.Y -= s.box.Size().Y + gap
 	}
-	return drawing{size, func(c draw.Canvas) {
-		for i, d := range drawings {
-			c.Push()
-			c.Translate(vg.Point{X: corners[i].X, Y: size.Y - corners[i].Y})
-			d.paint(c)
-			c.Pop()
-		}
-	}}, nil
+	return page, nil
 }
 
 // statements has a node for each part and each net, and an edge for each pin.

@@ -20,47 +20,29 @@ const (
 	widePitch   = 46 // between other rows
 	halfSymbol  = 14
 	pinPitch    = 12 // of an op-amp's and a multiplier's inputs
-	stageMargin = 12
 )
-
-var wire = draw.LineStyle{Color: color.Black, Width: 1}
 
 func textWidth(text string) vg.Length { return picture.Text(labelSize).Width(text) }
 
-// sheet collects a stage's strokes, and the box that holds them.
+// sheet is a stage as it is drawn.
 type sheet struct {
 	*stage
-	x           [columns]vg.Length
-	taps        map[string][]vg.Length // by rail: the heights at which it is joined
-	wires, dots vg.Path
-	labels      []func(draw.Canvas)
-	box         vg.Rectangle
-}
-
-func (s *sheet) cover(points ...vg.Point) {
-	for _, p := range points {
-		s.box.Min = vg.Point{X: min(s.box.Min.X, p.X), Y: min(s.box.Min.Y, p.Y)}
-		s.box.Max = vg.Point{X: max(s.box.Max.X, p.X), Y: max(s.box.Max.Y, p.Y)}
-	}
+	scene
+	x    [columns]vg.Length
+	taps map[string][]vg.Length // by rail: the heights at which it is joined
 }
 
 // line draws through the points (x₁, y₁), (x₂, y₂), ..., counted from origin.
 func (s *sheet) line(origin vg.Point, xy ...vg.Length) {
-	to := s.wires.Move
+	var points []vg.Point
 	for p := range slices.Chunk(xy, 2) {
-		point := origin.Add(vg.Point{X: p[0], Y: p[1]})
-		to(point)
-		s.cover(point)
-		to = s.wires.Line
+		points = append(points, origin.Add(pt(p[0], p[1])))
 	}
+	s.wire(points...)
 }
 
 func (s *sheet) text(x, y vg.Length, align draw.XAlignment, ink color.Color, text string) {
-	style := picture.Text(labelSize)
-	style.XAlign, style.Color = align, ink
-	at, box := vg.Point{X: x, Y: y + 1}, style.Rectangle(text)
-	s.cover(at.Add(box.Min), at.Add(box.Max))
-	s.labels = append(s.labels, func(c draw.Canvas) { c.FillText(style, at, text) })
+	s.scene.text(pt(x, y), align, labelSize, ink, text)
 }
 
 // join wires a pin to its net's rail.
@@ -95,7 +77,7 @@ func (p *part) width() vg.Length {
 	return textWidth(p.label()) + 20
 }
 
-func (s *stage) drawing() drawing {
+func (s *stage) draw() *scene {
 	s.place()
 	sh := &sheet{stage: s, taps: map[string][]vg.Length{}}
 	for slot := range columns - 1 {
@@ -126,24 +108,8 @@ func (s *stage) drawing() drawing {
 		}
 	}
 	sh.drawRails()
-	left, top := sh.box.Min.X, sh.box.Max.Y
-	for i, line := range slices.Backward(s.heading) {
-		top += 14
-		sh.text(left, top, draw.XLeft, []color.Color{color.Black, picture.Grey}[min(i, 1)], line)
-	}
-	margin := vg.Point{X: stageMargin, Y: stageMargin}
-	size := sh.box.Size().Add(margin.Scale(2))
-	return drawing{size, func(c draw.Canvas) {
-		c.SetLineStyle(draw.LineStyle{Color: color.Gray{0xbb}, Width: 0.7})
-		c.Stroke(vg.Rectangle{Max: size}.Path())
-		c.Translate(margin.Sub(sh.box.Min))
-		c.SetLineStyle(wire)
-		c.Stroke(sh.wires)
-		c.Fill(sh.dots)
-		for _, label := range sh.labels {
-			label(c)
-		}
-	}}
+	sh.frame(labelSize, s.heading...)
+	return &sh.scene
 }
 
 func (s *sheet) drawRails() {
@@ -158,7 +124,7 @@ func (s *sheet) drawRails() {
 		slices.Sort(taps)
 		s.line(vg.Point{X: x}, 0, taps[0], 0, taps[len(taps)-1])
 		for i := 1; i < len(taps)-1; i++ {
-			s.dots = append(s.dots, circle(vg.Point{X: x, Y: taps[i]}, 2)...)
+			s.junction(pt(x, taps[i]))
 		}
 	}
 }

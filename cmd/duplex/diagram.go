@@ -2,28 +2,31 @@ package main
 
 import (
 	"io"
+	"slices"
 	"strings"
 
 	"github.com/urfave/cli/v2"
 
 	"github.com/duplex/duplex/circuit/diagram"
 	"github.com/duplex/duplex/internal/atomicfile"
+	"github.com/duplex/duplex/solver/problem"
 )
 
 func diagramCommand() *cli.Command {
 	return &cli.Command{
 		Name:      "diagram",
-		Usage:     "draw the duplex, one network, or a signal's schematic",
+		Usage:     "draw the duplex, one network, its blocks, or a signal's schematic",
 		ArgsUsage: "PROBLEM",
 		Description: `The view is duplex (the paper's Figure 1), network (one network, with vectors as
-buses), or the name of a signal, variable or constraint. A name gives a schematic
-with the designators and values of the deck that the same flags would write.
+buses), blocks (every block of one network, up to 300), or the name of a signal,
+variable or constraint. A name gives a schematic with the designators and values
+of the deck that the same flags would write.
 
 Example:
   duplex diagram profit-7x4.yaml --view x1 -o x1.png`,
 		Flags: hardwareFlags(
 			outputFlag("write `FILE`: .svg, .png, .pdf or .dot"),
-			&cli.StringFlag{Name: "view", Value: "duplex", Usage: "`VIEW`: duplex, network, or a name such as x1"},
+			&cli.StringFlag{Name: "view", Value: "duplex", Usage: "`VIEW`: duplex, network, blocks, or a name such as x1"},
 			&cli.IntFlag{Name: "network", Value: 1, Usage: "take a schematic from RNN `N`: 1 or 2"},
 			rangingFlag(),
 		),
@@ -67,6 +70,12 @@ func (s *setup) view(c *cli.Context) (*diagram.Diagram, error) {
 		return diagram.Duplex(graph, s.settings.Options), nil
 	case strings.EqualFold(name, "network"):
 		return diagram.Network(graph), nil
+	case strings.EqualFold(name, "blocks") && !names(graph.Flow.Problem, name):
+		d, err := diagram.Blocks(graph)
+		if err != nil {
+			return nil, usagef("--view blocks: %w", err)
+		}
+		return d, nil
 	}
 	if _, err := diagram.Select(graph, name); err != nil {
 		return nil, usagef("--view: %w", err)
@@ -80,4 +89,9 @@ func (s *setup) view(c *cli.Context) (*diagram.Diagram, error) {
 		return nil, err
 	}
 	return diagram.Schematic(built, built.Networks[network-1], name)
+}
+
+// names reports whether a variable or a constraint has exactly this name.
+func names(p *problem.Problem, name string) bool {
+	return slices.Contains(p.Variables, name) || slices.ContainsFunc(p.Constraints, func(c problem.Row) bool { return c.Name == name })
 }
