@@ -3,6 +3,7 @@ package diagram
 import (
 	"context"
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 
@@ -13,8 +14,8 @@ import (
 	"github.com/duplex/duplex/solver/flow"
 )
 
-// mostBlocks is the size of the largest network that Blocks draws.
-const mostBlocks = 300
+// The size of the largest network that Blocks draws.
+const mostBlocks, mostInputs = 300, 1200
 
 // Group is the blocks of one variable, of one constraint, of the objective's
 // deviation, or of one row of the risk's budget.
@@ -60,11 +61,16 @@ func budgetRow(f *flow.Flow, j int) string {
 }
 
 // Blocks returns every block of one network, group by group. It refuses a
-// network of more than 300 blocks.
+// network of more than 300 blocks, or with more than 1,200 inputs to them.
 func Blocks(g *circuit.Graph) (*Diagram, error) {
-	if len(g.Blocks) > mostBlocks {
-		return nil, fmt.Errorf("a network of this problem has %d blocks, and one picture holds %d; these views work at any size: duplex, network, and the name of a variable, a constraint or a signal such as %s",
-			len(g.Blocks), mostBlocks, g.Blocks[0].Name)
+	inputs := 0
+	for s := range g.Blocks {
+		inputs += len(g.Blocks[s].Inputs())
+	}
+	if len(g.Blocks) > mostBlocks || inputs > mostInputs {
+		return nil, fmt.Errorf("a network of this problem has %d blocks with %d inputs, and one picture holds %d with %d; "+
+			"these views work at any size: duplex, network, and the name of a variable, a constraint or a signal such as %s",
+			len(g.Blocks), inputs, mostBlocks, mostInputs, g.Blocks[0].Name)
 	}
 	return &Diagram{safetext.Name(g.Flow.Problem.Name) + ": every block of one network", blocksView{g, Groups(g)}}, nil
 }
@@ -95,18 +101,20 @@ type blocksView struct {
 	groups []Group
 }
 
-// layOut sets the groups in lines.
+// layOut sets the groups in lines, for a page about as wide as tall.
 func (v blocksView) layOut(ctx context.Context) (*scene, error) {
 	const gap = 12
-	panels, width := make([]*scene, len(v.groups)), vg.Length(1200)
+	panels, width, area := make([]*scene, len(v.groups)), vg.Length(1250), 0.0
 	for i, group := range v.groups {
 		var err error
 		if panels[i], err = newPanel(v.graph, group.Signals, mostBlocks).layOut(ctx); err != nil {
 			return nil, err
 		}
 		panels[i].frame(signalSize, group.Title)
-		width = max(width, panels[i].box.Size().X)
+		size := panels[i].box.Size()
+		width, area = max(width, size.X), area+float64(size.X*size.Y)
 	}
+	width = max(width, vg.Length(1.2*math.Sqrt(area)))
 	page, next := new(scene), pt(0, 0) // the upper left corner of the next panel
 	for _, panel := range panels {
 		if next.X+panel.box.Size().X > width {
@@ -121,7 +129,7 @@ func (v blocksView) layOut(ctx context.Context) (*scene, error) {
 			used = append(used, coreGlyphs[b.Kind])
 		}
 	}
-	page.addBelow(key(used, page.box.Size().X, 
+	page.addBelow(key(used, page.box.Size().X,
 		"A bar sums its inputs, with their signs. A number on a line is its gain, in the equations' scaled units. A name in blue is a signal from elsewhere."), 16)
 	return page, nil
 }

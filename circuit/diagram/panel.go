@@ -143,19 +143,24 @@ func (p *panel) pass() {
 			}
 		}
 	}
-	slices.SortStableFunc(wires, func(a, b wire) int { return cmp.Compare(a.to.rank-a.from.rank, b.to.rank-b.from.rank) })
-	next, count := map[*cell]*cell{}, 0
-	for _, w := range wires {
-		for next[w.from] != nil && w.from.rank < w.to.rank-1 {
-			w.from = next[w.from]
+	next, passes := map[*cell]*cell{}, 0
+	for span := 2; span < p.ranks; span++ {
+		alike := slices.DeleteFunc(slices.Clone(wires), func(w wire) bool { return w.from == nil || w.to.rank-w.from.rank != span })
+		for _, w := range alike {
+			for next[w.from] != nil && w.from.rank < w.to.rank-1 {
+				w.from = next[w.from]
+			}
+			passes += w.to.rank - 1 - w.from.rank
 		}
-		if count += w.to.rank - 1 - w.from.rank; count > mostPasses && w.from.rank < w.to.rank-1 {
-			w.from = nil
-			continue
-		}
-		for w.from.rank < w.to.rank-1 {
-			next[w.from] = p.add(&cell{inputs: []input{{from: w.from}}, rank: w.from.rank + 1, at: w.from.at})
-			w.from = next[w.from]
+		for _, w := range alike {
+			if passes > mostPasses && w.from.rank < w.to.rank-1 {
+				w.from = nil
+			}
+			for ; w.from != nil && w.from.rank < w.to.rank-1; w.from = next[w.from] {
+				if next[w.from] == nil {
+					next[w.from] = p.add(&cell{inputs: []input{{from: w.from}}, rank: w.from.rank + 1, at: w.from.at})
+				}
+			}
 		}
 	}
 }

@@ -199,7 +199,7 @@ func TestBlocksViewHasEveryBlockAndGain(t *testing.T) {
 	}
 
 	p, _ := reference.Load(t, "profit-50x30")
-	if _, err := Blocks(graphOf(t, p)); err == nil || !strings.Contains(err.Error(), "holds 300; these views work at any size: duplex, network") {
+	if _, err := Blocks(graphOf(t, p)); err == nil || !strings.Contains(err.Error(), "holds 300 with 1200; these views work at any size: duplex, network") {
 		t.Errorf("a large problem: %v", err)
 	}
 }

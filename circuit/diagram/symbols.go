@@ -15,11 +15,11 @@ import (
 
 // Lengths in points.
 const (
-	labelSize   = 9
-	inputPitch  = 28 // between rows of inputs
-	widePitch   = 46 // between other rows
-	halfSymbol  = 14
-	pinPitch    = 12 // of an op-amp's and a multiplier's inputs
+	labelSize  = 9
+	inputPitch = 28 // between rows of inputs
+	widePitch  = 46 // between other rows
+	halfSymbol = 14
+	pinPitch   = 12 // of an op-amp's and a multiplier's inputs
 )
 
 func textWidth(text string) vg.Length { return picture.Text(labelSize).Width(text) }
