@@ -82,6 +82,10 @@ type Program struct {
 	Objective Affine // to be minimised
 	// Tolerance is the relative gap to aim for. 0 means as small as rounding allows.
 	Tolerance float64
+	// PointOnly says that no bound is wanted.
+	PointOnly bool
+	// Sizes, if not nil, holds the size to expect of each variable. Otherwise they are guessed.
+	Sizes []float64
 	// Label is given to the constraints that are added from now on. See Solution.Labels.
 	Label int
 

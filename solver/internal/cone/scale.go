@@ -1,6 +1,7 @@
 package cone
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -112,26 +113,45 @@ func median(values []float64) float64 {
 	return values[(len(values)-1)/2]
 }
 
-// around returns units fitted to a point at which the method stalled: no
-// variable is far above its unit there.
-func (p *Program) around(x []float64, first scaling) scaling {
-	s := scaling{unit: slices.Clone(first.unit), weight: make([]float64, len(p.constraints))}
-	for j, v := range x {
-		if size := math.Abs(v); size < math.MaxFloat64 {
-			s.unit[j] = max(size, 1e-3*s.unit[j])
-		}
+// firstScaling returns the units for a first attempt.
+func (p *Program) firstScaling() scaling {
+	if p.Sizes == nil {
+		return p.equilibrate()
 	}
+	s := p.inUnits(p.Sizes)
+	var costs []float64
+	for _, t := range p.Objective.Terms {
+		costs = append(costs, math.Abs(t.Coef)*s.unit[t.Var])
+	}
+	s.cost = cmp.Or(median(costs), 1)
+	return s
+}
+
+// inUnits weighs each constraint by its largest term.
+func (p *Program) inUnits(unit []float64) scaling {
+	s := scaling{unit: unit, weight: make([]float64, len(p.constraints))}
 	for k, c := range p.constraints {
 		largest := 0.0
 		for _, a := range p.rows[c.from:c.to] {
 			for _, t := range a.Terms {
-				largest = max(largest, math.Abs(t.Coef)*s.unit[t.Var])
+				largest = max(largest, math.Abs(t.Coef)*unit[t.Var])
 			}
 		}
-		if s.weight[k] = first.weight[k]; largest > 0 {
-			s.weight[k] = 1 / largest
+		s.weight[k] = 1 / cmp.Or(largest, p.largestConstant(c), 1)
+	}
+	return s
+}
+
+// around returns units fitted to a point at which the method stalled: no
+// variable is far above its unit there.
+func (p *Program) around(x []float64, first scaling) scaling {
+	unit := slices.Clone(first.unit)
+	for j, v := range x {
+		if size := math.Abs(v); size < math.MaxFloat64 {
+			unit[j] = max(size, 1e-3*unit[j])
 		}
 	}
+	s := p.inUnits(unit)
 	_, s.cost = Affine{Terms: p.Objective.Terms}.At(x)
 	if !(s.cost > 1e-9*first.cost && s.cost < math.MaxFloat64) {
 		s.cost = first.cost

@@ -1,7 +1,6 @@
 package cone
 
 import (
-	"cmp"
 	"context"
 	"iter"
 	"math"
@@ -70,7 +69,7 @@ type Solution struct {
 // Solve fails only if the context ends or the program is too large to factor.
 func (p *Program) Solve(ctx context.Context) (*Solution, error) {
 	s := &Solution{Lower: math.Inf(-1), program: p, distance: math.Inf(1)}
-	first := p.equilibrate()
+	first := p.firstScaling()
 	for _, a := range attempts {
 		units := first
 		if a.rescale {
@@ -80,15 +79,27 @@ func (p *Program) Solve(ctx context.Context) (*Solution, error) {
 		if err != nil {
 			return nil, err
 		}
-		s.run(ctx, m, max(a.least, p.Tolerance))
+		// Rough multipliers may be beyond polishing, and then a few more steps are the cure.
+		for goal := max(p.Tolerance, tolerance); ; goal /= 100 {
+			s.run(ctx, m, goal, max(a.least, p.Tolerance))
+			if s.proved(units.cost) || s.distance > goal || goal < 100*tolerance {
+				break
+			}
+		}
 		if s.Work += m.work; ctx.Err() != nil {
 			return nil, ctx.Err()
 		}
-		if enough := max(100*p.Tolerance, 1e-8); s.Status > Optimal || s.distance <= enough && s.within(s.Lower, 10*enough, units.cost) {
+		if s.proved(units.cost) {
 			break
 		}
 	}
 	return s, nil
+}
+
+// proved reports whether the outcome needs no further attempt.
+func (s *Solution) proved(costUnit float64) bool {
+	enough := max(30*s.program.Tolerance, 1e-7)
+	return s.Status > Optimal || s.distance <= enough/10 && (s.program.PointOnly || s.within(s.Lower, enough, costUnit))
 }
 
 // within reports whether a bound is that close to the value, as a share of it.
@@ -96,9 +107,9 @@ func (s *Solution) within(lower, share, costUnit float64) bool {
 	return s.Value-lower <= share*max(math.Abs(s.Value-s.program.Objective.Const), max(leastValue, s.program.Tolerance)*costUnit)
 }
 
-// run iterates to an outcome, and keeps whatever improves on s.
-func (s *Solution) run(ctx context.Context, m *method, zero float64) {
-	p, goal := s.program, cmp.Or(s.program.Tolerance, tolerance)
+// run iterates until it is within goal of an outcome, and keeps whatever improves on s.
+func (s *Solution) run(ctx context.Context, m *method, goal, zero float64) {
+	p := s.program
 	var best iterate
 	least, stalled, worthChecking, tau := math.Inf(1), 0, roughTolerance, m.at.tau
 	for range maxIterations {
@@ -117,7 +128,7 @@ func (s *Solution) run(ctx context.Context, m *method, zero float64) {
 			}
 			worthChecking = nearest / 1000
 		}
-		if least <= goal && m.at.kappa < roughTolerance*tau || stalled == stallLimit || m.at.tau < 1e-30 || ctx.Err() != nil || !m.step(ctx) {
+		if least <= goal && m.at.kappa < math.Sqrt(goal)*tau || stalled == stallLimit || m.at.tau < 1e-30 || ctx.Err() != nil || !m.step(ctx) {
 			break
 		}
 		s.Iterations++
@@ -131,6 +142,9 @@ func (s *Solution) run(ctx context.Context, m *method, zero float64) {
 		if s.Value, _ = p.Objective.At(e.x); least <= max(goal, roughTolerance) {
 			s.Status = Optimal
 		}
+	}
+	if p.PointOnly {
+		return
 	}
 	ways := []polishing{untouched, feasible, complementary, sparse, discarded}
 	lower, z := p.duality(p.Objective, e.x, m.form.unit).best(ctx, e, ways, func(lower, _ float64) bool {

@@ -1,7 +1,9 @@
 package convex
 
 import (
+	"cmp"
 	"math"
+	"slices"
 
 	"github.com/duplex/duplex/solver/internal/cone"
 )
@@ -15,17 +17,22 @@ type Interval struct{ Low, High float64 }
 // Clamp returns the number in the interval that is nearest to v.
 func (i Interval) Clamp(v float64) float64 { return min(max(v, i.Low), i.High) }
 
-// Quantity is one of the two numbers that settle a random row's risk.
+// Quantity is one of the numbers that settle a random row's risk.
 type Quantity int
 
 // The quantities.
 const (
 	Deviation Quantity = iota // s, the row's standard deviation
-	Ratio                     // ρ = s/t, where t is the row's margin
+	Margin                    // t, its slack after the worst mean, over √γ2
+	Ratio                     // ρ = s/t
+	quantities
 )
 
+// Values holds a number for each quantity.
+type Values [quantities]float64
+
 // Box confines each random row's quantities.
-type Box [][2]Interval
+type Box [][quantities]Interval
 
 // Whole returns a box that holds every feasible point.
 func (m *Model) Whole() Box {
@@ -35,10 +42,21 @@ func (m *Model) Whole() Box {
 		if r.constantDeviation() {
 			most = least
 		}
-		box[k] = [2]Interval{Deviation: {least, most}, Ratio: {0, math.Inf(1)}}
+		box[k] = [quantities]Interval{Deviation: {least, most}, Margin: {0, m.widestMargin(&r)}, Ratio: {0, math.Inf(1)}}
 	}
 	m.Trim(box)
 	return box
+}
+
+// widestMargin returns the most that the variables' bounds leave a row.
+func (m *Model) widestMargin(r *Row) float64 {
+	slack, size := r.Slack.Const, math.Abs(r.Slack.Const)
+	for _, t := range r.Slack.Terms {
+		lower, upper := m.Problem.Bounds(t.Var)
+		most := max(t.Coef*lower, t.Coef*upper)
+		slack, size = slack+most, size+math.Abs(most)
+	}
+	return r.margin(slack+outward*float64(len(r.Slack.Terms))*size, 0)
 }
 
 func (r *Row) constantDeviation() bool { return len(r.Spread) == 1 && r.Spread[0].Terms == nil }
@@ -52,9 +70,9 @@ func (m *Model) Trim(box Box) bool {
 	}
 	spare += outward * float64(len(box))
 	for k := range box {
-		deviation, ratio := box[k][Deviation], &box[k][Ratio]
+		ratio := &box[k][Ratio]
 		ratio.High = min(ratio.High, m.ratioOf(spare+m.shareOf(ratio.Low))*(1+outward))
-		if !(spare >= 0 && ratio.Low <= ratio.High && deviation.Low <= deviation.High) {
+		if spare < 0 || slices.ContainsFunc(box[k][:], func(i Interval) bool { return i.Low > i.High }) {
 			return false
 		}
 	}
@@ -63,11 +81,13 @@ func (m *Model) Trim(box Box) bool {
 
 // Joint is a program with these variables for each random row:
 //
-//	s ≥ ‖Spread‖,  t ≤ margin,  ρt ≥ (√s)²,  w ≥ ρ²,  a·z ≥ ln(1 + w)
+//	s ≥ ‖Spread‖,  t = margin,  ρt ≥ (√s)²,  w ≥ ρ²,  a·z ≥ ln(1 + w)
 //
 // With Σz ≤ 1 that is the joint chance constraint exactly, and only √s and
 // ln(1 + w) are not convex. Chords in their place relax it, and tangents
 // restrict it. Both err by the square of the distance that they span.
+// A relaxation also has w·t² ≥ s² with the chord of t², which is the tighter where
+// t varies less than s does.
 type Joint struct {
 	*cone.Program
 	Risk cone.Affine // Σz
@@ -79,7 +99,9 @@ type Joint struct {
 type variables struct{ s, t, rho, w, z int }
 
 // Quantity returns the variable of a row's quantity.
-func (j *Joint) Quantity(k int, q Quantity) int { return [2]int{j.rows[k].s, j.rows[k].rho}[q] }
+func (j *Joint) Quantity(k int, q Quantity) int {
+	return [quantities]int{Deviation: j.rows[k].s, Margin: j.rows[k].t, Ratio: j.rows[k].rho}[q]
+}
 
 // Shares returns z at a solution.
 func (j *Joint) Shares(solution []float64) []float64 {
@@ -90,20 +112,32 @@ func (j *Joint) Shares(solution []float64) []float64 {
 	return shares
 }
 
-// addRow adds the convex part of row k. typical is the size expected of its ratio.
-func (j *Joint) addRow(k int, box [2]Interval, typical float64) variables {
-	r, inf := &j.model.Rows[k], math.Inf(1)
+func (m *Model) newJoint() *Joint {
+	j := &Joint{Program: m.Program(), model: m}
+	j.Sizes = slices.Clone(m.unit)
+	return j
+}
+
+// sized adds a variable, with the size to expect of it.
+func (j *Joint) sized(within Interval, size float64) int {
+	j.Sizes = append(j.Sizes, size)
+	return j.Var(within.Low, within.High)
+}
+
+// addRow adds the convex part of row k, whose s and ρ are expected near the given sizes.
+func (j *Joint) addRow(k int, box [quantities]Interval, s, rho float64) variables {
+	r, most := &j.model.Rows[k], box[Ratio].High*(1+outward)
 	j.Label = r.Label
 	v := variables{
-		s: j.Var(box[Deviation].Low, box[Deviation].High), t: j.Var(0, inf),
-		rho: j.Var(box[Ratio].Low, box[Ratio].High), w: j.Var(0, inf), z: j.Var(0, inf),
+		s: j.sized(box[Deviation], s), t: j.sized(box[Margin], s/rho), rho: j.sized(box[Ratio], rho),
+		w: j.sized(Interval{0, most * most}, rho*rho), z: j.sized(Interval{0, j.model.shareOf(most)}, j.model.shareOf(rho)),
 	}
 	if !r.constantDeviation() {
 		j.Cone(cone.Times(1, v.s), r.Spread...)
 		j.Blur(r.blur)
 	}
-	j.NonNegative(r.Slack.Plus(-math.Sqrt(r.Gamma1), v.s).Plus(-math.Sqrt(r.CovarianceScale()), v.t))
-	j.Product(cone.Times(1/(typical*typical), v.w), cone.Constant(1), cone.Times(1/typical, v.rho))
+	j.Zero(r.Slack.Plus(-math.Sqrt(r.Gamma1), v.s).Plus(-math.Sqrt(r.CovarianceScale()), v.t))
+	j.Product(cone.Times(1/(rho*rho), v.w), cone.Constant(1), cone.Times(1/rho, v.rho))
 	j.rows, j.Risk.Terms = append(j.rows, v), append(j.Risk.Terms, cone.Term{Var: v.z, Coef: 1})
 	return v
 }
@@ -122,13 +156,16 @@ func (j *Joint) charge(v variables, risk cone.Affine) {
 func (j *Joint) Limit() { j.NonNegative(cone.Constant(1).Add(-1, j.Risk)) }
 
 // Sample is each random row's quantities at some point.
-type Sample [][2]float64
+type Sample []Values
 
 // SampleAt returns the quantities at x. No ratio is above what the whole risk allows.
 func (m *Model) SampleAt(x []float64) Sample {
 	sample := make(Sample, len(m.Rows))
 	for k, share := range m.Needs(x) {
-		sample[k] = [2]float64{Deviation: m.Rows[k].Deviation(x), Ratio: m.ratioOf(share)}
+		r := &m.Rows[k]
+		slack, _ := r.Slack.At(x)
+		s := r.Deviation(x)
+		sample[k] = Values{Deviation: s, Margin: r.margin(slack, s), Ratio: m.ratioOf(share)}
 	}
 	return sample
 }
@@ -136,15 +173,17 @@ func (m *Model) SampleAt(x []float64) Sample {
 // Relaxation returns a program that every feasible point in the box is feasible
 // in. It is tightest near the samples, of which the first also sets its scale.
 func (m *Model) Relaxation(box Box, near ...Sample) *Joint {
-	j := &Joint{Program: m.Program(), model: m}
+	j := m.newJoint()
 	for k, b := range box {
 		deviation, ratio := b[Deviation], b[Ratio]
-		s, rho := m.Rows[k].typical, m.ratioOf(1/float64(len(box)))
+		even := m.ratioOf(1 / float64(len(box)))
+		t, rho := m.Rows[k].typical/even, even
 		if len(near) > 0 {
-			s, rho = max(near[0][k][Deviation], 1e-3*min(s, deviation.High)), max(near[0][k][Ratio], 1e-2*rho)
+			t, rho = max(near[0][k][Margin], 1e-2*min(t, deviation.High/even)), max(near[0][k][Ratio], 0.1*even)
 		}
-		s, rho = deviation.Clamp(s), max(ratio.Clamp(rho), 1e-6*rho)
-		v := j.addRow(k, b, rho)
+		t, rho = cmp.Or(b[Margin].Clamp(t), t, 1), cmp.Or(ratio.Clamp(rho), rho)
+		s := math.Abs(t) * rho
+		v := j.addRow(k, b, s, rho)
 
 		j.NonNegative(cone.Times(ratio.High, v.t).Plus(-1, v.s))
 		switch low, high := math.Sqrt(deviation.Low), math.Sqrt(deviation.High); {
@@ -152,6 +191,12 @@ func (m *Model) Relaxation(box Box, near ...Sample) *Joint {
 			j.product(v, cone.Times(1, v.t), cone.Constant(low*high).Plus(1, v.s).Scaled(1/(low+high)), s, rho)
 		case low > 0 && ratio.High > 0: // s has no chord, but t ≥ low²/ρ + (s - low²)/ρ_high
 			j.product(v, cone.Constant(deviation.Low/ratio.High).Plus(-1/ratio.High, v.s).Plus(1, v.t), cone.Constant(low), s, rho)
+		}
+
+		if t := b[Margin]; t.High > 0 && t.High < math.Inf(1) {
+			square := cone.Constant(-t.Low*t.High*(1-outward)).Plus(t.Low+t.High, v.t)
+			size := max(t.Clamp(s/rho)*(t.Low+t.High)-t.Low*t.High, 1e-6*t.High*t.High)
+			j.Product(cone.Times(1/(rho*rho), v.w), square.Scaled(1/size), cone.Times(1/(rho*math.Sqrt(size)), v.s))
 		}
 
 		j.charge(v, chord(ratio, v))
@@ -184,14 +229,27 @@ func parabola(at, high float64, v variables) cone.Affine {
 	return cone.Constant(math.Log1p(at*at)-slope*at+bend*at*at-outward*high*high).Plus(slope-2*bend*at, v.rho).Plus(bend, v.w)
 }
 
-// Excess returns by how much each row's share at a relaxation's solution is short
-// of what it needs there, split by the quantity whose interval is to blame.
-func (j *Joint) Excess(solution []float64) [][2]float64 {
-	excess := make([][2]float64, len(j.rows))
+// Excess returns by how much each row's share at a solution of the box's relaxation
+// is short of what it needs there, by the quantity whose interval is to blame.
+// Of two chords that is the tighter, and the ratio stands in where there is none.
+func (j *Joint) Excess(box Box, solution []float64) []Values {
+	excess := make([]Values, len(j.rows))
 	for k, need := range j.model.Needs(solution) {
-		v := j.rows[k]
+		v, blamed, best := j.rows[k], Ratio, -1.0
 		granted := min(j.model.shareOf(solution[v.rho]), need)
-		excess[k] = [2]float64{Deviation: need - granted, Ratio: max(granted-solution[v.z], 0)}
+		// Each chord leaves w this share of s²/t².
+		if s := box[k][Deviation]; s.High < math.Inf(1) {
+			at := s.Clamp(solution[v.s])
+			root := (at + math.Sqrt(s.Low*s.High)) / (math.Sqrt(s.Low) + math.Sqrt(s.High))
+			blamed, best = Deviation, math.Pow(root*root/at, 2)
+		}
+		if t := box[k][Margin]; t.High < math.Inf(1) {
+			if at := t.Clamp(solution[v.t]); at*at/((t.Low+t.High)*at-t.Low*t.High) > best {
+				blamed = Margin
+			}
+		}
+		excess[k][Ratio] = max(granted-solution[v.z], 0)
+		excess[k][blamed] += need - max(granted, min(solution[v.z], need))
 	}
 	return excess
 }
@@ -200,22 +258,21 @@ func (j *Joint) Excess(solution []float64) [][2]float64 {
 // shares that it needs, and no point has less z than it needs. A row with no
 // margin at x has no tangent there, and keeps its share.
 func (m *Model) Restriction(x, shares []float64) *Joint {
-	const negligible = 1e-7
-	j, inf := &Joint{Program: m.Program(), model: m}, math.Inf(1)
+	j, inf := m.newJoint(), math.Inf(1)
+	j.PointOnly = true
 	for k, at := range m.SampleAt(x) {
 		r := &m.Rows[k]
-		slack, _ := r.Slack.At(x)
-		s, t := at[Deviation], r.margin(slack, at[Deviation])
+		s, t := at[Deviation], at[Margin]
 		if t < negligible*r.Size {
 			r.Require(j.Program, m.Factor(k, shares[k]), cone.Affine{})
-			z := j.Var(shares[k], shares[k])
+			z := j.sized(Interval{shares[k], shares[k]}, 1)
 			j.rows, j.Risk.Terms = append(j.rows, variables{z: z}), append(j.Risk.Terms, cone.Term{Var: z, Coef: 1})
 			continue
 		}
 		least := math.Sqrt(r.BoundVariance)
 		s = max(s, 1e-4*t*m.ratioOf(1/float64(len(m.Rows))))
 		rho := s / t
-		v := j.addRow(k, [2]Interval{{least, inf}, {0, inf}}, rho)
+		v := j.addRow(k, [quantities]Interval{{least, inf}, {0, inf}, {0, inf}}, s, rho)
 		j.product(v, cone.Times(1, v.t), cone.Constant(s).Plus(1, v.s).Scaled(0.5/math.Sqrt(s)), s, rho)
 		j.charge(v, cone.Constant(math.Log1p(rho*rho)-rho*rho/(1+rho*rho)).Plus(1/(1+rho*rho), v.w))
 	}

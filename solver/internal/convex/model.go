@@ -22,6 +22,7 @@ type Model struct {
 	Exponent float64 // a = -ln(confidence)
 	Rows     []Row   // the random ones
 
+	unit       []float64 // the size of each variable of Program, if there are random rows
 	certain    []Row
 	cost       cone.Affine
 	costSpread []cone.Affine
@@ -126,15 +127,15 @@ func (m *Model) measureRows() {
 	if len(m.Rows) == 0 {
 		return
 	}
-	unit := m.Fixed(m.Factors(m.EvenShares())).Units()
+	m.unit = m.Fixed(m.Factors(m.EvenShares())).Units()
 	for k := range m.Rows {
 		r := &m.Rows[k]
 		r.Size = math.Abs(r.Slack.Const)
 		for _, t := range r.Slack.Terms {
-			r.Size = max(r.Size, math.Abs(t.Coef)*unit[t.Var])
+			r.Size = max(r.Size, math.Abs(t.Coef)*m.unit[t.Var])
 		}
 		for _, a := range r.Spread {
-			_, size := a.At(unit)
+			_, size := a.At(m.unit)
 			r.typical = max(r.typical, size)
 		}
 		r.Size = max(r.Size, r.typical)
@@ -229,14 +230,19 @@ func (m *Model) EvenShares() []float64 {
 	return slices.Repeat([]float64{1 / float64(len(m.Rows))}, len(m.Rows))
 }
 
-// Needs returns the share of the risk that each row takes at x in the worst case, up to 1.
+// negligible is the share of its typical size below which a solver's number is noise.
+const negligible = 1e-7
+
+// Needs returns the share of the risk that each row takes at x in the worst case,
+// up to 1. A row whose deviation and margin are both noise takes none.
 func (m *Model) Needs(x []float64) []float64 {
 	shares := make([]float64, len(m.Rows))
 	for k := range m.Rows {
 		r := &m.Rows[k]
-		if deviation := r.Deviation(x); deviation > 0 {
-			slack, _ := r.Slack.At(x)
-			shares[k] = min(m.shareOf(deviation/max(r.margin(slack, deviation), 0)), 1)
+		slack, _ := r.Slack.At(x)
+		s := r.Deviation(x)
+		if t := max(r.margin(slack, s), 0); s > 0 && (s > negligible*r.typical || t > negligible*r.Size) {
+			shares[k] = min(m.shareOf(s/t), 1)
 		}
 	}
 	return shares

@@ -164,6 +164,27 @@ func TestProvingTheKnownOptima(t *testing.T) {
 	}
 }
 
+// At this optimum several rows sit at the tips of their cones and take no risk,
+// though any point beside it would need some for them.
+func TestRowsThatTakeNoRisk(t *testing.T) {
+	p, err := problem.Load(testenv.Shared(t, "netlib/afiro.mps"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	p.Confidence = 0.95
+	for k := range p.Constraints {
+		if row := &p.Constraints[k]; row.Relation != problem.Equal {
+			row.Variance = floats.MulTo(make([]float64, len(row.Mean)), row.Mean, row.Mean)
+			floats.Scale(1e-4, row.Variance)
+		}
+	}
+	s := &search{Model: convex.New(p), findings: nothingKnown(), budget: 3e9}
+	lower, _, err := s.explore(t.Context(), goal{cutoff: func() float64 { return s.best - 1e-3 }, done: func(float64) bool { return false }})
+	if err != nil || lower < s.best-1e-3 || !p.Feasible(s.point) {
+		t.Errorf("the optimum is between %v and %v: %v", lower, s.best, err)
+	}
+}
+
 func TestShortAnswers(t *testing.T) {
 	p, x, _ := nearOptimum(t, "profit-7x4")
 	floats.Scale(1-2e-4, x)

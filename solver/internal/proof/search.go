@@ -56,9 +56,9 @@ type goal struct {
 type node struct {
 	box    convex.Box
 	lower  float64
-	sample convex.Sample // at the relaxation's solution; nil without one
-	excess [][2]float64  // by row and quantity: how much risk its interval hid there
-	stuck  bool          // tightening no longer pays
+	sample convex.Sample   // at the relaxation's solution; nil without one
+	excess []convex.Values // by row and quantity: how much risk its interval hid there
+	stuck  bool            // tightening no longer pays
 }
 
 // tree is the state of one search.
@@ -138,7 +138,7 @@ func (t *tree) add(ctx context.Context, n *node) error {
 	if solution.Status == cone.Unbounded {
 		err = t.followRay(ctx, n, solution.X)
 	} else {
-		n.sample, n.excess = t.SampleAt(solution.X), j.Excess(solution.X)
+		n.sample, n.excess = t.SampleAt(solution.X), j.Excess(n.box, solution.X)
 		err = t.probe(ctx, solution.X)
 	}
 	target := t.cutoff()
@@ -170,7 +170,7 @@ func (t *tree) probe(ctx context.Context, x []float64) error {
 func (t *tree) followRay(ctx context.Context, n *node, ray []float64) error {
 	const far = 1e12 // takes the ray to where the rows' bounds no longer count
 	needs := t.Needs(floats.ScaleTo(make([]float64, len(ray)), far*max(floats.Norm(t.point, 1), 1)/floats.Norm(ray, 1), ray))
-	n.sample, n.excess = nil, make([][2]float64, len(needs))
+	n.sample, n.excess = nil, make([]convex.Values, len(needs))
 	for k, start := range t.Needs(t.point) {
 		low, high := t.Shares(n.box[k][convex.Ratio])
 		n.excess[k][convex.Ratio] = min(needs[k], high) - low
@@ -184,9 +184,6 @@ func (t *tree) followRay(ctx context.Context, n *node, ray []float64) error {
 func (t *tree) split(ctx context.Context, n *node) error {
 	row, quantity, most := -1, convex.Ratio, 0.0
 	for k, excess := range n.excess {
-		if math.IsInf(n.box[k][convex.Deviation].High, 1) { // only the ratio can be halved
-			excess = [2]float64{convex.Ratio: excess[0] + excess[1]}
-		}
 		for q, interval := range n.box[k] {
 			if excess[q] > most && interval.High-interval.Low > narrowest*interval.High {
 				row, quantity, most = k, convex.Quantity(q), excess[q]

@@ -14,8 +14,6 @@ const (
 	// The work that is spent without being asked for, in multiplications.
 	verdictBudget = 1e9
 	boundBudget   = 2e8
-	// A round of tightening that would cost more than roundBudget gives way to the tangents.
-	roundBudget = 1e9
 	// The search for a bound stops once it is within enoughGap of the best point
 	// met, and drops what is within finestGap.
 	enoughGap = Short / 2
@@ -131,7 +129,8 @@ func (s *search) narrow(ctx context.Context) error {
 	if err := s.descend(ctx, s.point); err != nil || s.ray != nil {
 		return err
 	}
-	if round := s.work / float64(s.solves) * float64(2*len(s.Rows)); round > roundBudget {
+	// Less than a round of tightening gains less than the tangents do.
+	if round := s.work / float64(s.solves) * float64(4*len(s.Rows)); round > 2*boundBudget {
 		return s.relaxToTangents(ctx)
 	}
 	s.budget = s.work + boundBudget

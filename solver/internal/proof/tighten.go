@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"golang.org/x/sync/errgroup"
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/duplex/duplex/solver/internal/cone"
 	"github.com/duplex/duplex/solver/internal/convex"
@@ -32,13 +33,17 @@ func (n *node) ends() (ends []end) {
 	const negligible = 0.01 // of the mean excess
 	total := 0.0
 	for _, e := range n.excess {
-		total += e[convex.Deviation] + e[convex.Ratio]
+		total += floats.Sum(e[:])
 	}
 	for k, excess := range n.excess {
+		// Each of the two chords helps to tighten the other.
+		either := excess[convex.Deviation] + excess[convex.Margin]
+		if math.IsInf(n.box[k][convex.Deviation].High, 1) {
+			either = math.Inf(1)
+		}
+		excess[convex.Deviation], excess[convex.Margin] = either, either
 		for q, interval := range n.box[k] {
-			switch quantity := convex.Quantity(q); {
-			case math.IsInf(interval.High, 1),
-				interval.High-interval.Low > 4*narrowest*interval.Low && excess[q] > negligible*total/float64(len(n.excess)):
+			if quantity := convex.Quantity(q); interval.High-interval.Low > 4*narrowest*interval.Low && excess[q] > negligible*total/float64(len(n.excess)) {
 				ends = append(ends, end{k, quantity, 1}, end{k, quantity, -1})
 			}
 		}
