@@ -117,8 +117,10 @@ func (d *duality) best(ctx context.Context, e *estimate, ways []polishing, enoug
 		case untouched:
 		case discarded:
 			clear(z)
+		case brief:
+			d.dual(e, feasible, z).polish(ctx, z, nil, fewPolishes)
 		default:
-			d.dual(e, way, z).polish(ctx, z, nil) // the bound is the judge of that
+			d.dual(e, way, z).polish(ctx, z, nil, maxPolishes) // the bound is the judge of that
 		}
 		lower, size := d.bound(z)
 		if enough(lower, size) && lower >= best {
@@ -136,6 +138,7 @@ type polishing int
 
 const (
 	untouched     polishing = iota
+	brief                   // as feasible, but soon given up
 	feasible                // none: reduced costs only get the signs that the bounds need
 	sparse                  // inactive constraints lose their multipliers
 	complementary           // and variables off their bounds lose their reduced costs

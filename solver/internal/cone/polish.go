@@ -12,8 +12,7 @@ import (
 
 const (
 	maxPolishes = 16
-	// After gentlePolishes, entries that are mere dust may move by more than themselves.
-	gentlePolishes = 2
+	fewPolishes = 3
 	// damping keeps the least-squares problem regular where constraints repeat.
 	damping = 1e-7
 	// An entry that a step takes to within cancelled of the way to zero, or to a
@@ -22,33 +21,40 @@ const (
 )
 
 // polish moves x until every constraint holds to rounding, and reports whether it
-// got there. The constraints marked in tight are met with no room, and so is any
+// got there in so many passes. The constraints marked in tight are met with no room, and so is any
 // that is found broken on the way.
 //
 // Each step is the least one relative to x itself, so that zeros stay zero and
 // units do not matter.
-func (p *Program) polish(ctx context.Context, x []float64, tight []bool) bool {
+func (p *Program) polish(ctx context.Context, x []float64, tight []bool, passes int) bool {
 	tight = append(make([]bool, 0, len(p.constraints)), tight...)[:len(p.constraints)]
 	for j := range x {
 		x[j] = min(max(x[j], p.lower[j]), p.upper[j])
 	}
+	bold, before := false, math.Inf(1)
 	for pass := 0; ; pass++ {
 		var rows []Affine
-		holds := true
+		worst, grown := 0.0, false
 		for k, c := range p.constraints {
 			row := p.face(c, x)
 			value, size := row.At(x)
-			if !(value >= -rounding/4*size) || c.kind == zero && value > rounding/4*size {
-				holds, tight[k] = false, true
+			if size == 0 {
+				continue
 			}
-			if pass == 0 && tight[k] && value > rounding/4*size {
-				holds = false
+			miss := -value / size
+			if c.kind == zero || pass == 0 && tight[k] {
+				miss = math.Abs(miss)
 			}
-			if (tight[k] || c.kind == zero) && size > 0 {
+			if worst = max(worst, miss); miss > rounding/4 && !tight[k] {
+				tight[k], grown = true, true
+			}
+			if tight[k] || c.kind == zero {
 				rows = append(rows, row)
 			}
 		}
-		if holds || pass == maxPolishes || !p.project(ctx, x, rows, pass >= gentlePolishes) {
+		// Where steps have stopped gaining, what is left lies with entries that are mere dust.
+		bold, before = bold || !grown && worst > before/10, worst
+		if holds := worst <= rounding/4; holds || pass == passes || !p.project(ctx, x, rows, bold) {
 			return holds
 		}
 	}
@@ -181,7 +187,7 @@ func (p *Program) points(ctx context.Context, e *estimate, yield func([]float64)
 		x     []float64
 		tight []bool
 	}{{p.snapped(e), corner}, {p.snapped(e), nil}, {slices.Clone(e.x), nil}} {
-		if p.polish(ctx, way.x, way.tight) && !yield(way.x) {
+		if p.polish(ctx, way.x, way.tight, maxPolishes) && !yield(way.x) {
 			return
 		}
 	}

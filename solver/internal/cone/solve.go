@@ -79,7 +79,6 @@ func (p *Program) Solve(ctx context.Context) (*Solution, error) {
 		if err != nil {
 			return nil, err
 		}
-		// Rough multipliers may be beyond polishing, and then a few more steps are the cure.
 		for goal := max(p.Tolerance, tolerance); ; goal /= 100 {
 			s.run(ctx, m, goal, max(a.least, p.Tolerance))
 			if s.proved(units.cost) || s.distance > goal || goal < 100*tolerance {
@@ -147,6 +146,9 @@ func (s *Solution) run(ctx context.Context, m *method, goal, zero float64) {
 		return
 	}
 	ways := []polishing{untouched, feasible, complementary, sparse, discarded}
+	if least <= goal && goal >= 100*tolerance { // more steps are the cheaper cure
+		ways = []polishing{untouched, brief, discarded}
+	}
 	lower, z := p.duality(p.Objective, e.x, m.form.unit).best(ctx, e, ways, func(lower, _ float64) bool {
 		return s.within(lower, max(10*p.Tolerance, 1e-13), m.form.cost)
 	})

@@ -8,77 +8,6 @@ import (
 	"github.com/duplex/duplex/solver/internal/cone"
 )
 
-// outward is the share by which a computed line is moved to its safe side.
-const outward = 1e-14
-
-// Interval is the numbers from Low to High.
-type Interval struct{ Low, High float64 }
-
-// Clamp returns the number in the interval that is nearest to v.
-func (i Interval) Clamp(v float64) float64 { return min(max(v, i.Low), i.High) }
-
-// Quantity is one of the numbers that settle a random row's risk.
-type Quantity int
-
-// The quantities.
-const (
-	Deviation Quantity = iota // s, the row's standard deviation
-	Margin                    // t, its slack after the worst mean, over √γ2
-	Ratio                     // ρ = s/t
-	quantities
-)
-
-// Values holds a number for each quantity.
-type Values [quantities]float64
-
-// Box confines each random row's quantities.
-type Box [][quantities]Interval
-
-// Whole returns a box that holds every feasible point.
-func (m *Model) Whole() Box {
-	box := make(Box, len(m.Rows))
-	for k, r := range m.Rows {
-		least, most := math.Sqrt(r.BoundVariance), math.Inf(1)
-		if r.constantDeviation() {
-			most = least
-		}
-		box[k] = [quantities]Interval{Deviation: {least, most}, Margin: {0, m.widestMargin(&r)}, Ratio: {0, math.Inf(1)}}
-	}
-	m.Trim(box)
-	return box
-}
-
-// widestMargin returns the most that the variables' bounds leave a row.
-func (m *Model) widestMargin(r *Row) float64 {
-	slack, size := r.Slack.Const, math.Abs(r.Slack.Const)
-	for _, t := range r.Slack.Terms {
-		lower, upper := m.Problem.Bounds(t.Var)
-		most := max(t.Coef*lower, t.Coef*upper)
-		slack, size = slack+most, size+math.Abs(most)
-	}
-	return r.margin(slack+outward*float64(len(r.Slack.Terms))*size, 0)
-}
-
-func (r *Row) constantDeviation() bool { return len(r.Spread) == 1 && r.Spread[0].Terms == nil }
-
-// Trim leaves each row only the risk that the others can spare, and reports
-// whether anything is left of the box.
-func (m *Model) Trim(box Box) bool {
-	spare := 1.0
-	for _, b := range box {
-		spare -= m.shareOf(b[Ratio].Low) * (1 - outward)
-	}
-	spare += outward * float64(len(box))
-	for k := range box {
-		ratio := &box[k][Ratio]
-		ratio.High = min(ratio.High, m.ratioOf(spare+m.shareOf(ratio.Low))*(1+outward))
-		if spare < 0 || slices.ContainsFunc(box[k][:], func(i Interval) bool { return i.Low > i.High }) {
-			return false
-		}
-	}
-	return true
-}
-
 // Joint is a program with these variables for each random row:
 //
 //	s ≥ ‖Spread‖,  t = margin,  ρt ≥ (√s)²,  w ≥ ρ²,  a·z ≥ ln(1 + w)
@@ -155,21 +84,6 @@ func (j *Joint) charge(v variables, risk cone.Affine) {
 // Limit adds Σz ≤ 1.
 func (j *Joint) Limit() { j.NonNegative(cone.Constant(1).Add(-1, j.Risk)) }
 
-// Sample is each random row's quantities at some point.
-type Sample []Values
-
-// SampleAt returns the quantities at x. No ratio is above what the whole risk allows.
-func (m *Model) SampleAt(x []float64) Sample {
-	sample := make(Sample, len(m.Rows))
-	for k, share := range m.Needs(x) {
-		r := &m.Rows[k]
-		slack, _ := r.Slack.At(x)
-		s := r.Deviation(x)
-		sample[k] = Values{Deviation: s, Margin: r.margin(slack, s), Ratio: m.ratioOf(share)}
-	}
-	return sample
-}
-
 // Relaxation returns a program that every feasible point in the box is feasible
 // in. It is tightest near the samples, of which the first also sets its scale.
 func (m *Model) Relaxation(box Box, near ...Sample) *Joint {
@@ -241,7 +155,7 @@ func (j *Joint) Excess(box Box, solution []float64) []Values {
 		if s := box[k][Deviation]; s.High < math.Inf(1) {
 			at := s.Clamp(solution[v.s])
 			root := (at + math.Sqrt(s.Low*s.High)) / (math.Sqrt(s.Low) + math.Sqrt(s.High))
-			blamed, best = Deviation, math.Pow(root*root/at, 2)
+			blamed, best = Deviation, (root*root/at)*(root*root/at)
 		}
 		if t := box[k][Margin]; t.High < math.Inf(1) {
 			if at := t.Clamp(solution[v.t]); at*at/((t.Low+t.High)*at-t.Low*t.High) > best {
@@ -277,9 +191,4 @@ func (m *Model) Restriction(x, shares []float64) *Joint {
 		j.charge(v, cone.Constant(math.Log1p(rho*rho)-rho*rho/(1+rho*rho)).Plus(1/(1+rho*rho), v.w))
 	}
 	return j
-}
-
-// Shares returns the shares of the risk at the ends of an interval of ratios.
-func (m *Model) Shares(ratio Interval) (low, high float64) {
-	return m.shareOf(ratio.Low), m.shareOf(ratio.High)
 }

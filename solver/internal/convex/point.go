@@ -2,6 +2,7 @@ package convex
 
 import (
 	"context"
+	"math"
 	"slices"
 
 	"github.com/duplex/duplex/solver/internal/cone"
@@ -58,15 +59,18 @@ func (m *Model) attempt(ctx context.Context, factors []float64, passes func(x []
 	return a, ctx.Err()
 }
 
-// Passing returns the problem's variables at a point near a solution that passes a test, or nil.
-func (m *Model) Passing(ctx context.Context, s *cone.Solution, passes func(x []float64) bool) []float64 {
+// Passing returns the problem's variables at the cheapest point near a solution that passes a test, or nil.
+func (m *Model) Passing(ctx context.Context, s *cone.Solution, passes func(x []float64) bool) (best []float64) {
 	if s.Status > cone.Optimal {
 		return nil
 	}
 	for x := range s.Points(ctx) {
-		if x = slices.Clip(x[:m.Problem.Size()]); passes(x) {
-			return x
+		if x = slices.Clip(x[:m.Problem.Size()]); passes(x) && (best == nil || m.Cost(x) < m.Cost(best)) {
+			best = x
+		}
+		if best != nil && m.Cost(best) <= s.Value+negligible*math.Abs(s.Value) {
+			break
 		}
 	}
-	return nil
+	return best
 }

@@ -58,11 +58,13 @@ func dossierOf(p *problem.Problem) *dossier {
 	d := &dossier{digest(p), stage{turn: make(chan struct{}, 1)}, stage{turn: make(chan struct{}, 1)}}
 	dossiers.Lock()
 	defer dossiers.Unlock()
-	recent := dossiers.recent
-	if i := slices.IndexFunc(recent, func(known *dossier) bool { return known.digest == d.digest }); i >= 0 {
-		d, recent = recent[i], append(recent[:i:i], recent[i+1:]...)
+	if i := slices.IndexFunc(dossiers.recent, func(known *dossier) bool { return known.digest == d.digest }); i >= 0 {
+		d = dossiers.recent[i]
+		dossiers.recent = slices.Delete(dossiers.recent, i, i+1)
+	} else if len(dossiers.recent) == maxDossiers {
+		dossiers.recent = slices.Delete(dossiers.recent, 0, 1)
 	}
-	dossiers.recent = append(recent[max(len(recent)+1-maxDossiers, 0):], d)
+	dossiers.recent = append(dossiers.recent, d)
 	return d
 }
 

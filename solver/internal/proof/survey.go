@@ -111,7 +111,7 @@ func (s *search) relaxToTangents(ctx context.Context) error {
 		return nil
 	}
 	p := s.Tangent(tangentPoints)
-	p.Tolerance = 1e-6
+	p.Tolerance = 1e-9
 	return unlessTooDense(s.relax(ctx, p))
 }
 

@@ -10,11 +10,17 @@ import (
 
 func TestNoFalseClaims(t *testing.T) {
 	testenv.Tool(t, "glpsol")
-	for _, slice := range []struct {
+	type slice struct {
 		first uint64
 		count uint
 		flow  time.Duration
-	}{{0, 24, time.Second / 2}, {24, 200, 0}} {
+	}
+	slices := []slice{{0, 16, time.Second / 2}, {16, 160, 0}}
+	// These are barely infeasible, have entries that must be polished to zero, or rays in thin cones.
+	for _, seed := range []uint64{260, 452, 1140, 1059, 1859, 1945, 2312, 3408, 4739, 4771, 200840, 1719, 3815} {
+		slices = append(slices, slice{seed, 1, 0})
+	}
+	for _, slice := range slices {
 		trials, err := try(t.Context(), slice.first, slice.count, slice.flow)
 		if err != nil {
 			t.Fatal(err)
