@@ -99,7 +99,7 @@ func (c *Circuit) newDeck() *netlist.Netlist {
 		d.Notes = append(d.Notes, "The macromodels need PSpice mode: ngspice -D ngbehavior=psa")
 	}
 	own := d.Elements
-	d.Body, d.Globals = c.shared.Body, c.shared.Globals
+	d.Body, d.Globals, d.PSpice = c.shared.Body, c.shared.Globals, c.shared.PSpice
 	d.Elements = slices.Concat(d.Elements, own)
 	return d
 }

@@ -28,7 +28,7 @@ func useMacromodels(d *netlist.Netlist, set *parts.Set) error {
 	if set.Macromodels() == nil {
 		return nil
 	}
-	d.Globals = []string{positiveSupply, negativeSupply}
+	d.Globals, d.PSpice = []string{positiveSupply, negativeSupply}, set.PSpice()
 	d.Elements = append(d.Elements,
 		element("V"+positiveSupply, number(set.Supply), positiveSupply, Ground),
 		element("V"+negativeSupply, number(-set.Supply), negativeSupply, Ground))

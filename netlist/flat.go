@@ -7,6 +7,7 @@ type Flat struct {
 	Nodes    []string // Nodes[0] is Ground
 	Devices  []Device
 	Initial  map[int]float64 // .ic volts, by node
+	Guesses  map[int]float64 // .nodeset volts, by node
 	Warnings []string
 }
 
@@ -16,19 +17,20 @@ type Device struct {
 	Kind     Kind
 	Nodes    []int
 	Value    float64
-	HasValue bool               // false for a source that gives only a Shape
-	Control  int                // of an F or H: the index of the controlling device
+	HasValue bool               // false if a Shape or a Model stands in for it
+	Control  int                // of an F, H or W: the index of the controlling device
 	Params   map[string]float64 // the card's own, such as ic; usually nil
-	Model    *FlatModel         // of a D or S; shared
+	Model    *FlatModel         // if the card names one; shared
+	AC       complex128         // of a source
 	Shape    Shape
 	Args     []float64 // of the Shape
 
 	// A behavioural source's formula is shared by every instance of its card.
 	// It holds only Literal, Input, Constant, Apply of built-in functions, and
-	// the Symbol time.
+	// the Symbol time. A TABLE is the function rounded_table of its input and points.
 	Formula   *Expr
 	Current   bool
-	Inputs    []Probe
+	Inputs    []Probe // also the two inductors of a K
 	Constants []float64
 
 	Place Place // of the card

@@ -1,18 +1,20 @@
 package netlist
 
 import (
+	"errors"
 	"fmt"
 	"math"
+	"math/cmplx"
 	"strconv"
 	"strings"
 )
 
 // Flatten expands subcircuits and evaluates parameters. A resistor whose value
-// reads the circuit, and an E or G with a formula, become Behavioral devices. The
-// error for a card that only ngspice simulates wraps ErrNeedsNgspice.
+// reads the circuit, and a controlled source with a formula, a POLY or a TABLE,
+// become Behavioral devices. The error for a card that only ngspice simulates wraps ErrNeedsNgspice.
 func (n *Netlist) Flatten() (*Flat, error) {
-	f := flattener{deck: n, globals: map[string]int{Ground: 0, "gnd": 0}}
-	top := newScope(&Subcircuit{Body: n.Body}, nil)
+	f := flattener{deck: n, globals: map[string]int{Ground: 0, "gnd": 0}, models: map[*Model]*Model{}}
+	top := n.topScope()
 	if err := f.prepare(top, 0); err != nil {
 		return nil, err
 	}
@@ -23,7 +25,7 @@ func (n *Netlist) Flatten() (*Flat, error) {
 	}
 	f.Nodes = append(make([]string, 0, len(top.template.nodes)+top.template.devices/4+1), Ground)
 	f.Devices = make([]Device, 0, top.template.devices)
-	f.Initial = map[int]float64{}
+	f.Initial, f.Guesses = map[int]float64{}, map[int]float64{}
 	if f.dotted {
 		f.indexNodes()
 	}
@@ -58,6 +60,7 @@ type flattener struct {
 	warnings   warnings
 	budget     budget
 	nameBytes  int
+	models     map[*Model]*Model // those that were kept as text, once read
 
 	globals map[string]int
 	// dotted says that some card names a node like "x1.mid", which may be inside an
@@ -175,15 +178,10 @@ func (f *flattener) expand(in *instance, ports []int) error {
 			return blame(err, k.Place, in.prefix+k.Name)
 		}
 	}
-	if guesses := in.scope.Guesses; len(guesses) > 0 {
-		return blame(fmt.Errorf("the Go engine takes no first guesses; %w", ErrNeedsNgspice), guesses[0].Place, ".nodeset")
+	if err := f.voltages(in, ".nodeset", in.scope.Guesses, f.Guesses); err != nil {
+		return err
 	}
-	for _, entry := range in.scope.Initial {
-		if err := f.initial(in, entry); err != nil {
-			return blame(err, entry.Place, ".ic")
-		}
-	}
-	return nil
+	return f.voltages(in, ".ic", in.scope.Initial, f.Initial)
 }
 
 func (in *instance) child(k *card) *instance {
@@ -199,20 +197,26 @@ func (in *instance) child(k *card) *instance {
 	return &instance{environment: env, holder: in, prefix: in.prefix + k.name + ".", local: in.local || k.child.depth > 1}
 }
 
-func (f *flattener) initial(in *instance, entry Initial) error {
-	volts, err := in.number(entry.Volts)
-	if err != nil {
-		return err
-	}
-	f.links = append(f.links, func() error {
-		if node, ok := f.findNode(in, strings.ToLower(entry.Node)); !ok {
-			f.warnings.add(entry.Place, ".ic: there is no node %s, so it is ignored, as in ngspice", short(in.prefix+entry.Node))
-		} else if node != 0 {
-			f.Initial[node] = volts
+// voltages evaluates the entries of .ic or .nodeset cards into byNode.
+func (f *flattener) voltages(in *instance, card string, entries []Initial, byNode map[int]float64) error {
+	for _, entry := range entries {
+		volts, err := in.number(entry.Volts)
+		if err == nil {
+			err = f.budget.spend(linkWork)
 		}
-		return nil
-	})
-	return f.budget.spend(linkWork)
+		if err != nil {
+			return blame(err, entry.Place, card)
+		}
+		f.links = append(f.links, func() error {
+			if node, ok := f.findNode(in, strings.ToLower(entry.Node)); !ok {
+				f.warnings.add(entry.Place, "%s: there is no node %s, so it is ignored, as in ngspice", card, short(in.prefix+entry.Node))
+			} else if node != 0 {
+				byNode[node] = volts
+			}
+			return nil
+		})
+	}
+	return nil
 }
 
 // linkWork is what a link costs, in terms, by the memory that it holds.
@@ -285,22 +289,32 @@ func (f *flattener) device(in *instance, k *card, nodes []int) (err error) {
 	if d.Params, err = in.numbers(k.Params); err != nil {
 		return err
 	}
-	switch {
-	case k.formula != nil:
+	if k.formula != nil {
 		return f.behavioral(in, k, d)
-	case k.model != nil:
+	}
+	if k.model != nil {
 		d.Model, err = in.model(k)
-		return err
-	case k.Value != nil:
-		if d.Value, err = in.number(k.Value); err != nil {
-			return err
-		}
+	}
+	if err == nil && k.Value != nil {
+		d.Value, err = in.number(k.Value)
 		d.HasValue = true
 	}
+	if err == nil && k.AC != nil {
+		d.AC, err = in.phasor(k.AC)
+	}
 	switch {
-	case d.Kind == Resistor && d.Value == 0:
+	case err != nil:
+		return err
+	case d.Kind == Resistor && d.HasValue && d.Value == 0:
 		f.warnings.add(k.Place, "%s: a resistance of 0 becomes 1 milliohm, as in ngspice", short(in.prefix+k.Name))
 		d.Value = leastResistance
+	case d.Kind == Coupling:
+		d.Inputs = []Probe{{Current: true}, {Current: true}}
+		return errors.Join(
+			f.link(in, k, operand{Current, strings.ToLower(k.reads[0])}, &d.Inputs[0].Index),
+			f.link(in, k, operand{Current, strings.ToLower(k.reads[1])}, &d.Inputs[1].Index))
+	case d.Kind == CurrentSwitch:
+		return f.link(in, k, operand{Current, strings.ToLower(k.reads[0])}, &d.Control)
 	case d.Kind == CCCS || d.Kind == CCVS:
 		return f.link(in, k, operand{Current, strings.ToLower(k.Ref)}, &d.Control)
 	case k.Wave != nil:
@@ -316,7 +330,7 @@ func (f *flattener) device(in *instance, k *card, nodes []int) (err error) {
 }
 
 func (f *flattener) behavioral(in *instance, k *card, d *Device) (err error) {
-	d.Current = k.Current || d.Kind == Resistor || d.Kind == VCCS
+	d.Current = k.Current || d.Kind == Resistor || d.Kind == VCCS || d.Kind == CCCS
 	d.Kind, d.Formula = Behavioral, k.formula.tree
 	d.Inputs, d.Constants = take(&f.probes, len(k.formula.inputs)), take(&f.floats, len(k.formula.constants))
 	for i, o := range k.formula.inputs {
@@ -341,6 +355,9 @@ func (f *flattener) constant(in *instance, name string) (float64, error) {
 	case "e":
 		return math.E, nil
 	case "hertz":
+		if len(f.deck.AC)+len(f.deck.Noise) > 0 {
+			return 0, fmt.Errorf("the Go engine does not simulate a formula that depends on the frequency; %w", ErrNeedsNgspice)
+		}
 		return 0, nil
 	case "temper":
 		return f.deck.celsius(), nil
@@ -357,6 +374,16 @@ func (n *Netlist) celsius() float64 {
 		}
 	}
 	return value
+}
+
+// phasor evaluates a magnitude, and perhaps a phase in degrees.
+func (env *environment) phasor(values []*Expr) (complex128, error) {
+	magnitude, err := env.number(values[0])
+	degrees := 0.0
+	if err == nil && len(values) > 1 {
+		degrees, err = env.number(values[1])
+	}
+	return cmplx.Rect(magnitude, degrees*math.Pi/180), err
 }
 
 // numbers evaluates the parameters of a card.

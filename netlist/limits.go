@@ -13,6 +13,7 @@ const (
 	maxWork         = 20_000_000 // terms, terminals and parameters in the expanded circuit
 	maxNameBytes    = 128 << 20  // of all names in the expanded circuit
 	maxParamChain   = 2000       // parameters and functions, each defined by the next
+	maxPoints       = 10_000_000 // in a sweep
 	maxWarnings     = 100
 	maxTitle        = 200 // bytes; ngspice 39 aborts at 505
 )

@@ -49,7 +49,7 @@ func checkIdentifier(name string) error {
 	return nil
 }
 
-// opaqueKinds names the elements that are passed to ngspice unread. Code models
+// opaqueKinds names the elements that are kept as text. Code models
 // (A) and compiled models (N) are not among them, since those open files.
 var opaqueKinds = map[Kind]string{
 	'J': "a JFET", 'K': "a coupling of inductors", 'M': "a MOSFET", 'O': "a transmission line",
@@ -57,7 +57,7 @@ var opaqueKinds = map[Kind]string{
 	'W': "a current-controlled switch", 'Y': "a transmission line", 'Z': "a MESFET",
 }
 
-// opaqueModels lists the types of model that are passed to ngspice unread.
+// opaqueModels lists the types of model that are kept as text.
 var opaqueModels = wordSet("npn pnp lpnp njf pjf nmos pmos vdmos nmf pmf nhfet phfet csw r res c cap l ind ltra urc txl vswitch iswitch")
 
 func wordSet(words string) map[string]bool {

@@ -13,7 +13,13 @@ type Netlist struct {
 	Save      []string // such as "v(out)"; empty saves everything
 	Op        bool     // whether there is an .op card
 	Transient *Transient
-	Files     []string // that were read: the deck and what it includes
+	AC        []*AC
+	DC        []*DC
+	Noise     []*Noise
+	// PSpice gives the deck the meaning that it has in ngspice's PSpice mode, which many
+	// vendors' models need. A deck's text cannot ask for that.
+	PSpice bool
+	Files  []string // that were read: the deck and what it includes
 }
 
 // Body is the top level of a deck, or the inside of a subcircuit.
@@ -24,7 +30,7 @@ type Body struct {
 	Subcircuits []Subcircuit
 	Elements    []Element
 	Initial     []Initial
-	Guesses     []Initial // .nodeset, which only ngspice takes
+	Guesses     []Initial // .nodeset
 }
 
 // Subcircuit is a .subckt definition.
@@ -55,6 +61,11 @@ const (
 	Diode         Kind = 'D'
 	Switch        Kind = 'S'
 	Instance      Kind = 'X'
+	Bipolar       Kind = 'Q'
+	JFET          Kind = 'J'
+	MOSFET        Kind = 'M'
+	Coupling      Kind = 'K' // of two inductors
+	CurrentSwitch Kind = 'W'
 )
 
 // Element is one element card.
@@ -72,8 +83,11 @@ type Element struct {
 	Current bool    // a behavioural source sets a current, not a voltage
 	Params  []Param // such as ic, or an X's parameters; the flags on and off are 1
 	Wave    *Wave
-	// Opaque is all that follows the name on a card that only ngspice simulates,
-	// such as a transistor's. Nodes and the fields after it are then empty.
+	// AC is a source's magnitude in an AC analysis, and perhaps its phase in degrees.
+	AC []*Expr
+	// Opaque is all that follows the name on a card that is kept as text, such as a
+	// transistor's or a POLY. Nodes and the fields after it are then empty. ngspice
+	// gets the text as it is, and Flatten reads it.
 	Opaque string
 	Place  Place
 }
@@ -122,7 +136,7 @@ type Model struct {
 	Name   string
 	Type   string  // in lower case
 	Params []Param // of the types "d" and "sw"
-	Opaque string  // the parameters of a type that only ngspice simulates
+	Opaque string  // the parameters of any other type, as text
 	Place  Place
 }
 

@@ -126,20 +126,20 @@ func scaleFactor(unit string) (exponent string, factor float64) {
 // and in formulas, and takes it for milli in parameters.
 const mil = 25.4e-6
 
-// doubt returns a warning if ngspice's reading of n is unlikely to be the writer's.
+// doubt returns the end of a warning if ngspice's reading of n is unlikely to be the writer's.
 func (n numeral) doubt() string {
 	if n.unit == "" {
 		return ""
 	}
 	switch lower := strings.ToLower(n.unit); {
 	case strings.HasPrefix(lower, "mil"):
-		return quote(n.text) + " counts in mils (25.4e-6) on a card or in a formula, and in thousandths in a parameter; write an exponent"
+		return "counts in mils (25.4e-6) on a card or in a formula, and in thousandths in a parameter; write an exponent"
 	case n.unit[0] == 'M' && (lower == "mhz" || strings.HasPrefix(lower, "mohm")):
-		return quote(n.text) + " is read as milli, as ngspice does; mega is written meg"
+		return "is read as milli, as ngspice does; mega is written meg"
 	case n.unit == "F":
-		return quote(n.text) + " is read as femto, as ngspice does; farads take no letter"
+		return "is read as femto, as ngspice does; farads take no letter"
 	case lower == "x":
-		return quote(n.text) + " has no scale factor in ngspice; mega is written meg"
+		return "has no scale factor in ngspice; mega is written meg"
 	}
 	return ""
 }

@@ -46,11 +46,13 @@ type parser struct {
 	deck  *Netlist
 	found warnings
 
-	open     []*Subcircuit // definitions whose .ends is still to come
-	comments []string      // since the last card
-	nodes    []string      // room for elements' nodes
-	respelt  map[string]string
-	skipped  map[string]bool // kinds of card that were warned of
+	open      []*Subcircuit // definitions whose .ends is still to come
+	comments  []string      // since the last card
+	nodes     []string      // room for elements' nodes
+	respelt   map[string]string
+	skipped   map[string]bool  // kinds of card that were warned of
+	bases     map[Place]string // the models that ako: names
+	inherited map[*Model]bool
 	// later holds the work that needs every .param.
 	later []func(*environment) error
 
@@ -66,9 +68,11 @@ func newParser(name string) *parser {
 		deck:      &Netlist{Files: []string{name}},
 		respelt:   map[string]string{},
 		skipped:   map[string]bool{},
+		bases:     map[Place]string{},
+		inherited: map[*Model]bool{},
 		including: []string{includeKey(name, "")},
 	}
-	p.warnings, p.terms = &p.found, new(termPool)
+	p.warnings, p.terms, p.doubted = &p.found, new(termPool), map[string]bool{}
 	return p
 }
 
@@ -234,6 +238,9 @@ func (p *parser) finish() error {
 	}
 	if len(p.deck.Elements) == 0 {
 		p.deck.Elements = nil
+	}
+	if err := p.inherit(&p.deck.Body, nil); err != nil {
+		return err
 	}
 	findModels(&p.deck.Body)
 	top := newScope(&Subcircuit{Body: Body{Params: p.deck.Params, Funcs: p.deck.Funcs}}, nil)

@@ -9,7 +9,7 @@ import (
 
 var (
 	outputCards   = wordSet(".print .plot .probe .meas .measure .four .fourier .width .csparam .backanno .watch")
-	otherAnalyses = wordSet(".ac .dc .noise .tf .sens .pz .disto .pss .sp")
+	otherAnalyses = wordSet(".tf .sens .pz .disto .pss .sp")
 )
 
 func (p *parser) dotCard() error {
@@ -22,7 +22,7 @@ func (p *parser) dotCard() error {
 		p.skip(card, "every saved signal goes to the output file")
 		return nil
 	case otherAnalyses[card]:
-		p.skip(card, "only .op and .tran are run")
+		p.skip(card, "only .op, .tran, .ac, .dc and .noise are run")
 		return nil
 	}
 	err := p.plain()
@@ -82,6 +82,12 @@ func (p *parser) dotFields(card string) error {
 		return p.end()
 	case ".tran":
 		return p.transient()
+	case ".ac":
+		return p.ac()
+	case ".dc":
+		return p.dc()
+	case ".noise":
+		return p.noise()
 	case ".end":
 		p.ended = true
 		return nil
@@ -173,32 +179,6 @@ func (p *parser) function(body *Body) (err error) {
 	}
 	body.Funcs = append(body.Funcs, f)
 	return p.end()
-}
-
-func (p *parser) model(body *Body) error {
-	m := Model{Name: p.word(), Type: strings.ToLower(p.word()), Place: p.place}
-	if err := checkName(m.Name); err != nil {
-		return err
-	}
-	var err error
-	switch {
-	case m.Type == "d" || m.Type == "sw":
-		m.Params, err = p.assignments()
-		// Catalogue entries, whose values are words.
-		m.Params = slices.DeleteFunc(m.Params, func(p Param) bool {
-			return strings.EqualFold(p.Name, "mfg") || strings.EqualFold(p.Name, "type")
-		})
-	case opaqueModels[m.Type]:
-		m.Opaque = strings.Join(strings.Fields(p.rest()), " ")
-		err = p.checkOpaque(m.Opaque)
-	default:
-		err = fmt.Errorf("neither engine takes models of type %s", quote(m.Type))
-	}
-	if err != nil {
-		return fmt.Errorf("%s: %w", short(m.Name), err)
-	}
-	body.Models = append(body.Models, m)
-	return nil
 }
 
 // voltages reads the entries of an .ic or .nodeset card.

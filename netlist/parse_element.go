@@ -7,7 +7,7 @@ import (
 	"strings"
 )
 
-// errOpaque says that a card of a known kind has a form that only ngspice simulates.
+// errOpaque says that a card of a known kind has a form that is kept as text.
 var errOpaque = errors.New("opaque card")
 
 func (p *parser) element(e *Element) error {
@@ -220,11 +220,10 @@ func (p *parser) source(e *Element) (err error) {
 				p.skipPunctuation()
 				e.Value, err = p.value()
 			}
-		case "ac", "distof1", "distof2": // of analyses that are skipped
-			p.accept('=')
-			for i := 0; i < 2 && err == nil && p.skipPunctuation() && p.atValue(); i++ {
-				_, err = p.value()
-			}
+		case "ac":
+			e.AC, err = p.phasor()
+		case "distof1", "distof2": // of an analysis that is skipped
+			_, err = p.phasor()
 		case "pulse", "pwl", "sin", "sine", "exp":
 			e.Wave, err = p.wave(Shape(strings.Replace(word, "sine", "sin", 1)))
 		case "sffm", "am", "trnoise", "trrandom":
@@ -237,13 +236,29 @@ func (p *parser) source(e *Element) (err error) {
 				e.Value = p.symbol()
 				continue
 			}
-			return fmt.Errorf("%w; expected a number, {expression}, DC, PULSE, PWL, SIN or EXP", p.unexpected())
+			return fmt.Errorf("%w; expected a number, {expression}, DC, AC, PULSE, PWL, SIN or EXP", p.unexpected())
 		}
 	}
 	if err == nil && e.Value == nil && e.Wave == nil {
 		e.Value = Number(0)
 	}
 	return err
+}
+
+// phasor reads a magnitude, which is 1 if it is left out, and perhaps a phase.
+func (p *parser) phasor() (values []*Expr, err error) {
+	p.accept('=')
+	for len(values) < 2 && p.skipPunctuation() && p.atValue() {
+		value, err := p.item()
+		if err != nil {
+			return nil, err
+		}
+		values = append(values, value)
+	}
+	if values == nil {
+		values = []*Expr{Number(1)}
+	}
+	return values, nil
 }
 
 // waveArguments holds the most arguments of the shapes that have a limit.
@@ -282,7 +297,7 @@ func (p *parser) wave(shape Shape) (*Wave, error) {
 	return w, nil
 }
 
-// atOpaqueForm reports whether a controlled source goes on in a form for ngspice alone.
+// atOpaqueForm reports whether a controlled source goes on in a form that is kept as text.
 func (p *parser) atOpaqueForm() bool {
 	start := p.pos
 	defer func() { p.pos = start }()

@@ -114,7 +114,7 @@ func TestWarnings(t *testing.T) {
 		".control\nshell true\n.endc":    `t.cir:2: skipped ".control"`,
 		"  *# shell true":                "never run",
 		".print tran v(ü)":               "skipped every .print",
-		".ac dec 10 1 1k":                "skipped every .ac",
+		".tf v(a) v1":                    "skipped every .tf",
 		".end\nR1 a 0 1":                 "after .end still count",
 		"R1 a 0\n; note\n+ 1k":           "would drop it",
 		"R1 Möbel 0 1":                   "becomes M__bel",
@@ -145,10 +145,9 @@ func TestWarnings(t *testing.T) {
 
 func TestCardsForNgspiceAlone(t *testing.T) {
 	for _, cards := range []string{
-		"Q1 c b e npn1", "M1 d g s b nch l=1u w={2*w}", "J1 d g s jx", "K1 L1 L2 0.9", "T1 a 0 b 0 z0=50 td=1n",
-		"E1 a 0 POLY(2) (b,0) (c,0) 0 .5 .5", "F1 a 0 poly(1) v1 0 1", "G1 a 0 TABLE {v(b)} = (0,0) (1,1)",
-		"R1 a 0 quiet 1k", "R1 a 0 sheet\n.model sheet r(r=5)", "R1 a 0 1k tc=0.01,0.1", "V1 a 0 sffm(0 1 1k 5 10)",
-		"C1 a 0 {1n*v(a)}", ".nodeset v(a)=1", "V1 a 0 {agauss(0,1,1)}", "X1 a s m=2\n.subckt s a\n.ends",
+		"T1 a 0 b 0 z0=50 td=1n", "Z1 d g s mes", "E1 a 0 LAPLACE {v(b)} {1/(1+s)}", "V1 a 0 sffm(0 1 1k 5 10)",
+		"M1 d g s power\n.model power vdmos(vto=3)", "Q1 c b e s t q\n.model q npn", "E1 a 0 VALUE={if(v(a)>1,1,0)}",
+		"C1 a 0 {1n*v(a)}", "V1 a 0 {agauss(0,1,1)}", "X1 a s m=2\n.subckt s a\n.ends", "B1 a 0 V=hertz\n.ac dec 1 1 10",
 		"S1 a 0 b 0 s\n.model s vswitch(von=1)",
 	} {
 		n := parse(t, cards)

@@ -13,6 +13,7 @@ type scanner struct {
 	place    Place
 	warnings *warnings // may be nil
 	terms    *termPool
+	doubted  map[string]bool // the kinds of doubtful number that were warned of; may be nil
 
 	library   bool // a vendor's file: its scale factors are meant, and commands are refused
 	inFormula bool // of a behavioural source, not of a parameter
@@ -149,8 +150,9 @@ func (s *scanner) literal(mils bool) (*Expr, error) {
 	}
 	s.pos += len(n.text)
 	if doubt := n.doubt(); doubt != "" {
-		if !s.library {
-			s.warn("%s", doubt)
+		if !s.library && s.doubted != nil && !s.doubted[doubt] {
+			s.doubted[doubt] = true
+			s.warn("%s %s (said only once)", quote(n.text), doubt)
 		}
 		if mils && hasPrefixFold(n.unit, "mil") {
 			n.value *= mil / 1e-3

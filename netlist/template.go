@@ -28,6 +28,10 @@ type card struct {
 	model   *Model
 	owner   *scope // of the model
 	formula *formula
+	// Of a card that was kept as text: whether its Value is a formula, and the elements
+	// whose currents it reads.
+	isFormula bool
+	reads     []string
 }
 
 // formula is a behavioural source's expression, with its operands numbered.
@@ -83,12 +87,19 @@ func (f *flattener) prepare(c *scope, depth int) error {
 	nodes := make([]int, 0, terminals)
 	seen := make(map[string]struct{}, len(c.Elements))
 	for i := range c.Elements {
-		e := &c.Elements[i]
-		for _, node := range e.Nodes {
+		e, k := &c.Elements[i], &t.cards[i]
+		*k = card{Element: e, name: strings.ToLower(e.Name)}
+		err := e.check()
+		if err == nil && e.Opaque != "" && !f.forNgspice {
+			err = f.readOpaque(c, k)
+		}
+		if err != nil {
+			return blame(err, e.Place, e.Name)
+		}
+		for _, node := range k.Nodes {
 			nodes = append(nodes, t.node(node))
 		}
-		k := &t.cards[i]
-		*k = card{Element: e, name: strings.ToLower(e.Name), nodes: nodes[len(nodes)-len(e.Nodes):]}
+		k.nodes = nodes[len(nodes)-len(k.Nodes):]
 		if seen[k.name] = struct{}{}; len(seen) <= i {
 			return blame(errors.New("an earlier element has the same name"), e.Place, e.Name)
 		}
@@ -112,9 +123,7 @@ func (f *flattener) prepare(c *scope, depth int) error {
 
 // resolve finds what a card refers to.
 func (f *flattener) resolve(c *scope, k *card, depth int) (err error) {
-	if err := k.check(); err != nil {
-		return err
-	}
+	k.isFormula = k.isFormula || k.hasFormula()
 	switch kind := k.Kind(); {
 	case kind == Instance:
 		return f.resolveInstance(c, k, depth)
@@ -123,27 +132,28 @@ func (f *flattener) resolve(c *scope, k *card, depth int) (err error) {
 			_, err = c.inline(k.Value, &f.budget)
 		}
 		return err
-	case k.Opaque != "":
-		what := opaqueKinds[kind]
-		if what == "" {
-			what = "the form " + quote(k.Opaque)
+	case k.Ref != "" && modelTypes[kind] != nil:
+		if err := f.resolveModel(c, k); err != nil {
+			return err
 		}
-		return fmt.Errorf("the Go engine does not simulate %s; %w", what, ErrNeedsNgspice)
-	case kind == Diode || kind == Switch:
-		return k.resolveModel(c)
-	case k.Value == nil || k.Value.Op == Literal && !k.hasFormula():
+	}
+	if k.Value == nil || k.Value.Op == Literal && !k.isFormula {
 		return nil
 	}
 	value, err := c.inline(k.Value, &f.budget)
 	switch kind := k.Kind(); {
-	case err != nil || !k.hasFormula() && !varies(value):
+	case err != nil || !k.isFormula && !varies(value):
 		return err
+	case k.model != nil:
+		return fmt.Errorf("the Go engine does not simulate a value that varies together with a model; %w", ErrNeedsNgspice)
+	case pspiceFunction(value) != "":
+		return fmt.Errorf("%s() is PSpice's function; %w", short(pspiceFunction(value)), errNeedsPSpice)
 	case kind == Resistor:
 		across := &Expr{Op: Apply, Name: "-", Args: []*Expr{{Op: Voltage, Name: k.Nodes[0]}, {Op: Voltage, Name: k.Nodes[1]}}}
 		value = &Expr{Op: Apply, Name: "/", Args: []*Expr{across, value}}
 	case kind == Capacitor || kind == Inductor:
 		return fmt.Errorf("the Go engine does not simulate a capacitance or inductance that varies; %w", ErrNeedsNgspice)
-	case !k.hasFormula():
+	case !k.isFormula:
 		return errVaries
 	}
 	k.formula = &formula{numbers: map[operand]int{}}
@@ -212,22 +222,6 @@ func (e *Expr) eachSymbol(visit func(name string)) {
 	for _, arg := range e.Args {
 		arg.eachSymbol(visit)
 	}
-}
-
-func (k *card) resolveModel(c *scope) error {
-	want := "d"
-	if k.Kind() == Switch {
-		want = "sw"
-	}
-	switch k.model, k.owner = c.model(k.Ref); {
-	case k.model == nil:
-		return fmt.Errorf("the model %s is not defined", short(k.Ref))
-	case k.Kind() == Switch && strings.EqualFold(k.model.Type, "vswitch"):
-		return fmt.Errorf("the Go engine does not simulate PSpice's VSWITCH; %w", ErrNeedsNgspice)
-	case !strings.EqualFold(k.model.Type, want):
-		return fmt.Errorf("needs a model of type %s, but %s is of type %s", want, short(k.Ref), short(k.model.Type))
-	}
-	return nil
 }
 
 // varies reports whether e reads the circuit, its temperature or the time.

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"strconv"
 	"strings"
 
 	"github.com/duplex/duplex/internal/safetext"
@@ -281,6 +282,13 @@ func (w *writer) element(e *Element) {
 		}
 		w.value(e.Value)
 	}
+	for i, value := range e.AC {
+		if i == 0 {
+			w.text(" AC")
+		}
+		w.text(" ")
+		w.value(value)
+	}
 	if e.Wave != nil {
 		w.text(" ", strings.ToUpper(string(e.Wave.Shape)), "(")
 		for i, arg := range e.Wave.Args {
@@ -353,6 +361,7 @@ func (w *writer) analyses(n *Netlist) {
 	if n.Op {
 		w.card(".op")
 	}
+	w.sweeps(n)
 	t := n.Transient
 	if t == nil {
 		return
@@ -362,12 +371,53 @@ func (w *writer) analyses(n *Netlist) {
 		times = times[:len(times)-1]
 	}
 	w.text(".tran")
-	for _, seconds := range times {
-		w.text(" ")
-		w.number(seconds)
-	}
+	w.numbers(times...)
 	if t.UseInitial {
 		w.text(" uic")
 	}
 	w.card()
+}
+
+func (w *writer) numbers(values ...float64) {
+	for _, v := range values {
+		w.text(" ")
+		w.number(v)
+	}
+}
+
+func (w *writer) frequencies(f Frequencies) {
+	w.fail(f.Check())
+	w.text(" ", string(f.Spacing), " ", strconv.Itoa(f.Points))
+	w.numbers(f.Start, f.Stop)
+}
+
+func (w *writer) sweeps(n *Netlist) {
+	for _, card := range n.AC {
+		w.text(".ac")
+		w.frequencies(card.Frequencies)
+		w.card()
+	}
+	for _, card := range n.DC {
+		w.fail(card.Check())
+		w.text(".dc")
+		for _, s := range card.Sweeps {
+			w.name(s.Name)
+			w.numbers(s.Start, s.Stop, s.Step)
+		}
+		w.card()
+	}
+	for _, card := range n.Noise {
+		w.fail(checkName(card.Output))
+		w.text(".noise v(", card.Output)
+		if card.Reference != "" {
+			w.fail(checkName(card.Reference))
+			w.text(",", card.Reference)
+		}
+		w.text(")")
+		w.name(card.Source)
+		if w.frequencies(card.Frequencies); card.ByElement {
+			w.text(" 1")
+		}
+		w.card()
+	}
 }

@@ -25,7 +25,7 @@ func Compile(deck *netlist.Netlist) (*Circuit, error) {
 	for i, s := range parts.Sources {
 		c.sourceIndex[s.Name] = i
 	}
-	c.warnings = slices.Concat(c.flat.Warnings, c.ignoredInitial())
+	c.warnings = slices.Concat(c.flat.Warnings, parts.Warnings, c.ignoredInitial())
 	return c, nil
 }
 
@@ -49,7 +49,7 @@ func build(deck *netlist.Netlist) (*Circuit, *device.Parts, error) {
 	if c.options, err = readOptions(deck.Options); err != nil {
 		return nil, nil, err
 	}
-	c.options.Card = deck.Transient
+	c.options.Card, c.options.PSpice = deck.Transient, deck.PSpice
 	if c.layout, err = device.NewLayout(flat); err != nil {
 		return nil, nil, err
 	}
@@ -71,7 +71,7 @@ func (c *Circuit) check() error {
 	card, shunted := c.deck.Transient, c.options.Shunt != 0
 	err := cmp.Or(checkCard(card), c.layout.Check(mna.InTransient, shunted))
 	switch {
-	case err == nil && c.deck.Op:
+	case err == nil && (c.deck.Op || card == nil && c.deck.HasAnalysis()):
 		return c.layout.Check(mna.AtDC, shunted)
 	case err == nil && card != nil && !card.UseInitial:
 		return c.layout.Check(mna.AtDCHeld, shunted)

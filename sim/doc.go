@@ -1,9 +1,10 @@
 // Package sim simulates a netlist by modified nodal analysis, with the meaning
 // that ngspice gives it.
 //
-// [Compile] lays out a netlist's equations once. [Circuit.Run] then performs its
-// .op and .tran cards and streams the waveforms. [Circuit.Start] instead begins a
-// [Transient] that the caller advances, reads and disturbs.
+// [Compile] lays out a netlist's equations once. [Circuit.RunAll] then performs its
+// analyses and streams the waveforms. [Circuit.Start] instead begins a [Transient]
+// that the caller advances, reads and disturbs. A [SmallSignal] gives the AC response
+// and the noise about an operating point, or about a Transient's present state.
 //
 // Transients use backward differentiation formulas of orders 1 to 5. The error of
 // each state and each saved signal is judged against its own range. A step is longer

@@ -5,6 +5,7 @@ import (
 	"strings"
 	"sync/atomic"
 	"testing"
+	"time"
 
 	"github.com/duplex/duplex/internal/differential"
 	"github.com/duplex/duplex/internal/testenv"
@@ -16,6 +17,7 @@ import (
 // judge compares a transient with ngspice's, and returns why it could not.
 func judge(t *testing.T, deck *netlist.Netlist, got *wave.Table, s spice.Settings) (doubt string) {
 	t.Helper()
+	s.Timeout = 20 * time.Second
 	miss, doubt, err := differential.Compare(got, func(refinement float64) (*differential.Reference, error) {
 		return differential.Converge(t.Context(), deck, refinement, s)
 	})

@@ -29,7 +29,7 @@ type Sensitivity struct {
 // subcircuit instance has as a plain number. Each output costs one solve with the
 // transposed matrix. The Transient is not disturbed.
 func (tr *Transient) Sensitivities(outputs []Output, params ...string) ([]Sensitivity, error) {
-	a := sensitivities{Circuit: tr.circuit, point: tr.point()}
+	a := sensitivities{Circuit: tr.circuit, point: tr.SmallSignal().point}
 	for _, output := range outputs {
 		response, err := a.point.Adjoint(tr.circuit.weights(output))
 		if err != nil {
@@ -46,13 +46,6 @@ func (tr *Transient) Sensitivities(outputs []Output, params ...string) ([]Sensit
 		list = append(list, more...)
 	}
 	return list, nil
-}
-
-// point returns the circuit linearised about its present state.
-func (tr *Transient) point() *smallsignal.Point {
-	y := tr.circuit.layout.NewVector()
-	tr.steps.Stepper().Interpolate(tr.now, y)
-	return smallsignal.NewPoint(tr.steps.Equations, tr.now, y)
 }
 
 // weights returns an output's, by unknown.

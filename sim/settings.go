@@ -42,6 +42,8 @@ type Stats struct {
 	// the output, although straight lines between the rows then stray from the solution.
 	// A shorter step on the .tran card, or a smaller RelTol, allows more rows.
 	Omitted int
+	// Warning tells of an instability that a transient stepped over. It is usually empty.
+	Warning string
 }
 
 // options are the entries of .options that have a meaning here. The others
@@ -53,6 +55,7 @@ type options struct {
 
 func readOptions(list []netlist.Option) (options, error) {
 	o := options{reltol: 1e-3, vntol: 1e-6, abstol: 1e-12, Options: device.Options{Gmin: 1e-12, Celsius: 27, Nominal: 27}}
+	o.MOS = device.MOSDefaults{Length: 100e-6, Width: 100e-6, Scale: 1}
 	rshunt, top := math.Inf(1), math.MaxFloat64
 	known := map[string]struct {
 		value        *float64
@@ -61,7 +64,9 @@ func readOptions(list []netlist.Option) (options, error) {
 		"reltol": {&o.reltol, 0, 1}, "vntol": {&o.vntol, 0, top}, "abstol": {&o.abstol, 0, top},
 		"gmin": {&o.Gmin, -math.SmallestNonzeroFloat64, top}, "rshunt": {&rshunt, 0, top},
 		"cshunt": {&o.ShuntFarads, -math.SmallestNonzeroFloat64, top},
-		"temp":   {&o.Celsius, -device.ZeroCelsius, top}, "tnom": {&o.Nominal, -device.ZeroCelsius, top},
+		"defl":   {&o.MOS.Length, 0, top}, "defw": {&o.MOS.Width, 0, top}, "scale": {&o.MOS.Scale, 0, top},
+		"defad": {&o.MOS.DrainArea, -math.SmallestNonzeroFloat64, top}, "defas": {&o.MOS.SourceArea, -math.SmallestNonzeroFloat64, top},
+		"temp": {&o.Celsius, -device.ZeroCelsius, top}, "tnom": {&o.Nominal, -device.ZeroCelsius, top},
 	}
 	for _, option := range list {
 		k, ok := known[strings.ToLower(option.Name)]

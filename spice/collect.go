@@ -7,6 +7,7 @@ import (
 	"io/fs"
 	"math"
 	"os"
+	"slices"
 	"strings"
 
 	"github.com/duplex/duplex/internal/safetext"
@@ -26,11 +27,17 @@ func collect(ctx context.Context, path string, n *netlist.Netlist, sink wave.Sin
 	defer file.Close()
 
 	a := audit{Sink: sink, ctx: ctx, deck: n}
+	a.expected = slices.Concat(slices.Repeat([]wave.Analysis{wave.AC}, len(n.AC)), slices.Repeat([]wave.Analysis{wave.DC}, len(n.DC)))
 	if n.Op {
 		a.expected = append(a.expected, wave.OperatingPoint)
 	}
 	if n.Transient != nil {
 		a.expected = append(a.expected, wave.Transient)
+	}
+	for _, card := range n.Noise {
+		if a.expected = append(a.expected, wave.NoiseSpectrum); card.Start != card.Stop {
+			a.expected = append(a.expected, wave.IntegratedNoise)
+		}
 	}
 	switch err = ReadRaw(file, &a); {
 	case errors.Is(err, ErrPartial):
@@ -46,17 +53,20 @@ type audit struct {
 	wave.Sink
 	ctx      context.Context
 	deck     *netlist.Netlist
-	expected []wave.Analysis // still to come, the present one first
+	expected []wave.Analysis // still to come
+	present  wave.Analysis
 	names    []string
 	seconds  float64 // of the last row
 	warnings []string
 }
 
 func (a *audit) Begin(h wave.Header) error {
-	if len(a.expected) == 0 || h.Analysis != a.expected[0] {
+	i := slices.Index(a.expected, h.Analysis)
+	if i < 0 {
 		return fmt.Errorf("ngspice wrote the unexpected plot %s", safetext.Quote(string(h.Analysis)))
 	}
-	if a.names == nil {
+	a.present, a.expected = h.Analysis, slices.Delete(a.expected, i, i+1)
+	if a.names == nil && h.Analysis != wave.NoiseSpectrum {
 		a.checkSaved(h.Names)
 	}
 	h.Title, a.names = a.deck.Title, h.Names
@@ -70,7 +80,7 @@ func (a *audit) checkSaved(names []string) {
 		have[name] = true
 	}
 	for _, name := range a.deck.Save {
-		if !have[strings.ToLower(name)] && !strings.HasPrefix(name, "@") {
+		if re, _ := wave.Parts(name); !have[strings.ToLower(name)] && !have[strings.ToLower(re)] && !strings.HasPrefix(name, "@") {
 			a.warnings = append(a.warnings, fmt.Sprintf(".save: the circuit has no %s", safetext.Name(name)))
 		}
 	}
@@ -93,9 +103,8 @@ func (a *audit) Row(values []float64) error {
 const stopSlack = 1e-6
 
 func (a *audit) End() error {
-	if t := a.deck.Transient; a.expected[0] == wave.Transient && a.seconds < t.Stop*(1-stopSlack) {
+	if t := a.deck.Transient; a.present == wave.Transient && a.seconds < t.Stop*(1-stopSlack) {
 		return fmt.Errorf("ngspice stopped at %g s of %g s", a.seconds, t.Stop)
 	}
-	a.expected = a.expected[1:]
 	return a.Sink.End()
 }

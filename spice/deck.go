@@ -26,8 +26,8 @@ var (
 // deckText returns what ngspice is given.
 func deckText(n *netlist.Netlist, s Settings) (text []byte, warnings []string, err error) {
 	switch {
-	case !n.Op && n.Transient == nil:
-		return nil, nil, errors.New("it has no .op or .tran card")
+	case !n.HasAnalysis():
+		return nil, nil, errors.New("it has no .op or .tran card, nor another analysis to run")
 	case !(s.RelTol >= 0 && s.RelTol < 1):
 		return nil, nil, fmt.Errorf("the relative tolerance %g is not between 0 and 1", s.RelTol)
 	}
@@ -47,6 +47,10 @@ func deckText(n *netlist.Netlist, s Settings) (text []byte, warnings []string, e
 	}
 	if s.RelTol > 0 {
 		deck.Options = append(deck.Options, netlist.Option{Name: "reltol", Value: strconv.FormatFloat(s.RelTol, 'g', -1, 64)})
+	}
+	if len(n.Noise) > 0 && len(n.Save) > 0 {
+		// ngspice would save nothing of the noise, and fail.
+		deck.Save = append(slices.Clip(n.Save), "onoise_spectrum", "inoise_spectrum", "onoise_total", "inoise_total")
 	}
 	var b bytes.Buffer
 	err = deck.Write(&b)

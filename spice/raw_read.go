@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -25,8 +26,8 @@ const (
 	maxLineBytes = 64 << 10
 )
 
-// ReadRaw streams the plots of a binary or ASCII rawfile to sink. It refuses
-// plots of complex numbers.
+// ReadRaw streams the plots of a binary or ASCII rawfile to sink. A plot of
+// complex numbers comes with two columns for each signal, as [wave.Header] describes.
 func ReadRaw(r io.Reader, sink wave.Sink) error {
 	in := rawReader{bufio.NewReaderSize(r, maxLineBytes)}
 	for plots := 0; ; plots++ {
@@ -90,15 +91,13 @@ func (r rawReader) header(line string) (h rawHeader, err error) {
 		case "Plotname":
 			h.Analysis = wave.Analysis(value)
 		case "Flags":
-			if strings.Contains(value, "complex") {
-				return h, fmt.Errorf("the plot %s holds complex numbers, which are not read", safetext.Quote(string(h.Analysis)))
-			}
+			h.Complex = strings.Contains(value, "complex")
 		case "No. Variables":
 			columns, err = count(key, value, maxColumns)
 		case "No. Points":
 			h.points, err = count(key, value, math.MaxInt)
 		case "Variables":
-			h.Names, err = r.names(columns)
+			err = r.names(&h.Header, columns)
 		case "Binary", "Values":
 			if h.binary = key == "Binary"; len(h.Names) == 0 {
 				return h, errors.New("the rawfile names no variables")
@@ -120,27 +119,42 @@ func count(key, text string, limit int) (int, error) {
 	return n, nil
 }
 
-func (r rawReader) names(columns int) ([]string, error) {
-	var names []string
+func (r rawReader) names(h *wave.Header, columns int) error {
+	h.Names = nil
 	for i := range columns {
 		line, err := r.line()
 		if err != nil {
-			return nil, err
+			return err
 		}
 		fields := strings.Fields(line)
 		if len(fields) < 3 || fields[0] != strconv.Itoa(i) {
-			return nil, fmt.Errorf("the rawfile has %s where variable %d should be", safetext.Quote(line), i)
+			return fmt.Errorf("the rawfile has %s where variable %d should be", safetext.Quote(line), i)
 		}
-		names = append(names, strings.ToLower(fields[1]))
+		name := strings.ToLower(fields[1])
+		if h.Names = append(h.Names, name); fields[2] == "current-density" {
+			if h.Types == nil {
+				h.Types = map[string]string{}
+			}
+			h.Types[name] = fields[2]
+		}
 	}
-	return names, nil
+	return nil
 }
 
 func (r rawReader) rows(h rawHeader, sink wave.Sink) error {
+	parts := 1
+	if h.Complex {
+		signals := h.Names[1:]
+		h.Names, parts = h.Names[:1:1], 2
+		for _, name := range signals {
+			re, im := wave.Parts(name)
+			h.Names = append(h.Names, re, im)
+		}
+	}
 	if err := sink.Begin(h.Header); err != nil {
 		return err
 	}
-	row := make([]float64, len(h.Names))
+	row := make([]float64, len(h.Names)+parts-1)
 	packed := make([]byte, 8*len(row))
 	for i := 0; i < h.points || h.points == 0; i++ {
 		var err error
@@ -150,10 +164,11 @@ func (r rawReader) rows(h rawHeader, sink wave.Sink) error {
 				row[j] = math.Float64frombits(binary.LittleEndian.Uint64(packed[8*j:]))
 			}
 		} else {
-			err = r.textRow(row)
+			err = r.textRow(row, parts)
 		}
 		if err == nil {
-			err = sink.Row(row)
+			row[parts-1] = row[0] // over the frequency's imaginary part, which is garbage
+			err = sink.Row(row[parts-1:])
 		}
 		if err != nil {
 			return err
@@ -162,14 +177,19 @@ func (r rawReader) rows(h rawHeader, sink wave.Sink) error {
 	return sink.End()
 }
 
-// textRow reads a value from each line. The first comes after the point's index.
-func (r rawReader) textRow(row []float64) error {
-	for j := range row {
+// textRow reads a value of one or two parts from each line. The first comes after the
+// point's index.
+func (r rawReader) textRow(row []float64, parts int) error {
+	for value := range slices.Chunk(row, parts) {
 		line, err := r.line()
 		if err != nil {
 			return err
 		}
-		if row[j], err = strconv.ParseFloat(line[strings.LastIndexAny(line, " \t")+1:], 64); err != nil {
+		texts := strings.SplitN(line[strings.LastIndexAny(line, " \t")+1:], ",", parts)
+		for j := 0; j < len(texts) && err == nil; j++ {
+			value[j], err = strconv.ParseFloat(texts[j], 64)
+		}
+		if err != nil || len(texts) < parts {
 			return fmt.Errorf("the rawfile has %s where a number should be", safetext.Quote(line))
 		}
 	}

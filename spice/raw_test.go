@@ -95,6 +95,37 @@ func TestNgspiceLoadsOurRawfileAndWeItsText(t *testing.T) {
 	near(t, "v(a)", table.At("v(a)", 9998.5), 19997, 0)
 }
 
+func TestNgspiceLoadsAComplexPlot(t *testing.T) {
+	command := exec.CommandContext(t.Context(), testenv.Tool(t, "ngspice"), "-n", "-b")
+	command.Dir = t.TempDir()
+	var ours bytes.Buffer
+	sink := spice.NewRawWriter(&ours)
+	if err := errors.Join(
+		sink.Begin(wave.Header{Analysis: wave.AC, Names: []string{"frequency", "re(v(a))", "im(v(a))"}, Complex: true}),
+		sink.Row([]float64{10, 1, 2}), sink.Row([]float64{20, 3, -4}), sink.End(),
+		os.WriteFile(filepath.Join(command.Dir, "ac.raw"), ours.Bytes(), 0o666),
+	); err != nil {
+		t.Fatal(err)
+	}
+	command.Stdin = strings.NewReader("title\n.control\nload ac.raw\nset filetype=ascii\nwrite text.raw\nquit\n.endc\n")
+	if out, err := command.CombinedOutput(); err != nil {
+		t.Fatalf("%v\n%s", err, out)
+	}
+	text, err := os.ReadFile(filepath.Join(command.Dir, "text.raw"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, raw := range [][]byte{ours.Bytes(), text} {
+		var table wave.Table
+		if err := spice.ReadRaw(bytes.NewReader(raw), &table); err != nil {
+			t.Fatal(err)
+		}
+		if got := table.Phasors("v(a)"); len(got) != 2 || got[0] != 1+2i || got[1] != 3-4i || table.Columns[0][1] != 20 {
+			t.Errorf("got %v at %v", got, table.Columns[0])
+		}
+	}
+}
+
 const textRaw = `Title: demo
 Date: today
 Command: ngspice-44
@@ -115,7 +146,7 @@ Values:
 func TestBadRawfiles(t *testing.T) {
 	for _, c := range []struct{ old, new, want string }{
 		{"Title: demo", "time,v(a)", "not a rawfile"},
-		{"real", "complex", "complex"},
+		{"real", "complex", "number"},
 		{"Variables: 2", "Variables: 99999999999", "No. Variables"},
 		{"Variables: 2", "Variables: 0", "no variables"},
 		{"Variables: 2", "Variables: 3", "variable 2"},

@@ -25,7 +25,7 @@ type Settings struct {
 	RelTol float64
 	// PSpice has ngspice read the whole deck as PSpice would (ngbehavior=psa), as
 	// many vendors' models need. That also makes exp() linear for large arguments,
-	// and takes the sign from pwr().
+	// and takes the sign from pwr(). The netlist may ask for it too.
 	PSpice bool
 }
 
@@ -65,6 +65,15 @@ const (
 // for each to sink. With uic there is no row at time 0. After an error the sink
 // may hold part of the result. Ending ctx ends ngspice. Runs may be concurrent.
 func Run(ctx context.Context, n *netlist.Netlist, sink wave.Sink, s Settings) (warnings []string, err error) {
+	only := *n
+	only.AC, only.DC, only.Noise = nil, nil, nil
+	return RunAll(ctx, &only, sink, s)
+}
+
+// RunAll is Run for all the netlist's analyses, in the order .ac, .dc, .op, .tran and .noise.
+// Of several cards of one kind, ngspice runs the last first.
+func RunAll(ctx context.Context, n *netlist.Netlist, sink wave.Sink, s Settings) (warnings []string, err error) {
+	s.PSpice = s.PSpice || n.PSpice
 	text, warnings, err := deckText(n, s)
 	if err != nil {
 		return warnings, fmt.Errorf("%w: %w", ErrBadDeck, err)

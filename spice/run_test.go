@@ -182,9 +182,6 @@ func withModel(t *testing.T, path, name, cards string) *netlist.Netlist {
 	if err := library.AddTo(n, name); err != nil {
 		t.Fatal(err)
 	}
-	if _, err := n.Flatten(); !errors.Is(err, netlist.ErrNeedsNgspice) || !strings.Contains(err.Error(), filepath.Base(path)+":") {
-		t.Errorf("Flatten: %v, want a place in %s and a pointer to ngspice", err, path)
-	}
 	return n
 }
 

@@ -6,7 +6,6 @@ import (
 	"fmt"
 
 	"github.com/duplex/duplex/circuit"
-	"github.com/duplex/duplex/internal/safetext"
 	"github.com/duplex/duplex/solver/flow"
 )
 
@@ -38,7 +37,10 @@ type sample struct{ volts, peaks []float64 }
 
 func newSample(blocks int) sample { return sample{make([]float64, blocks), make([]float64, blocks)} }
 
-// ErrMacromodel is wrapped by the error for a vendor's model in the Go engine.
+// ErrMacromodel is never returned.
+//
+// Deprecated: The Go engine simulates vendors' macromodels. The error for a card that it
+// refuses wraps netlist.ErrNeedsNgspice.
 var ErrMacromodel = errors.New("the Go engine does not simulate vendor macromodels")
 
 func newEngine(c *circuit.Circuit, n *circuit.Network, start flow.State, s *Settings) (engine, error) {
@@ -52,12 +54,7 @@ func newEngine(c *circuit.Circuit, n *circuit.Network, start flow.State, s *Sett
 // Validate returns an error that names the first setting that cannot be run.
 func (s *Settings) Validate() error {
 	switch s.Engine {
-	case Ngspice:
-	case Go, "":
-		if models := s.Parts.Macromodels(); models != nil {
-			return fmt.Errorf("%w, such as %s from %s: use \"duplex solve --backend ngspice\" or \"duplex netlist\"",
-				ErrMacromodel, safetext.Quote(models[0].Subcircuit), models[0].File)
-		}
+	case Ngspice, Go, "":
 	default:
 		return fmt.Errorf("unknown engine %q", s.Engine)
 	}

@@ -1,12 +1,10 @@
 package board
 
 import (
-	"errors"
 	"fmt"
 	"math"
 	"os"
 	"path/filepath"
-	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
@@ -74,9 +72,6 @@ multiplier: {model: {file: %q, subcircuit: AD633, pins: [x1, x2, y1, y2, v-, z, 
 	}
 	b, s := build(t, "profit-3x2"), Settings{Trim: NoTrim}
 	s.Parts = set
-	if _, err := b.Solve(t.Context(), s); !errors.Is(err, ErrMacromodel) || !strings.Contains(strings.ToUpper(err.Error()), "TL072") {
-		t.Errorf("in the Go engine: %v", err)
-	}
 	s.Engine = Ngspice
 	reading, err := b.board(1, &s).Settle(t.Context(), b.swarm.starts[1])
 	if err != nil {

@@ -11,12 +11,12 @@ import (
 	"github.com/duplex/duplex/netlist"
 )
 
-// Macromodel is a vendor's subcircuit for a part. Only ngspice simulates it.
+// Macromodel is a vendor's subcircuit for a part.
 type Macromodel struct {
 	File       string `json:"file"`
 	Subcircuit string `json:"subcircuit"`
 	Pins       []Pin  `json:"pins"`   // what each of the subcircuit's ports is, in order
-	PSpice     bool   `json:"pspice"` // whether it needs ngspice's PSpice mode
+	PSpice     bool   `json:"pspice"` // whether it needs PSpice mode
 
 	library *netlist.Library
 }
@@ -62,7 +62,7 @@ var (
 	}
 )
 
-// PSpice reports whether a macromodel of the set needs ngspice's PSpice mode.
+// PSpice reports whether a macromodel of the set needs PSpice mode.
 func (s *Set) PSpice() bool {
 	return slices.ContainsFunc(s.Macromodels(), func(m *Macromodel) bool { return m.PSpice })
 }

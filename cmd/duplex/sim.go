@@ -25,17 +25,18 @@ func simCommand() *cli.Command {
 		Name:      "sim",
 		Usage:     "simulate a SPICE deck",
 		ArgsUsage: "DECK",
-		Description: `Runs the deck's .op and .tran cards. Output cards, other analyses and .control
-blocks are skipped with a warning. Transistors and POLY need --engine ngspice.
+		Description: `Runs the deck's .op, .tran, .ac, .dc and .noise cards. Output cards, other analyses
+and .control blocks are skipped with a warning.
 
 Example:
   duplex sim duplex.cir -o duplex.raw --stats`,
 		Flags: []cli.Flag{
 			outputFlag("write `FILE`: an ngspice binary rawfile, or CSV if it ends in .csv"),
 			&cli.StringFlag{Name: "engine", Value: "go", Usage: "`NAME`: go or ngspice"},
+			&cli.StringFlag{Name: "analysis", Usage: "run only this `KIND`: tran, ac, dc, noise or op", DefaultText: "all, or for CSV the first of these"},
 			&cli.StringFlag{Name: "reltol", Usage: "relative `TOLERANCE`", DefaultText: "the deck's, or 1e-3"},
 			&cli.StringFlag{Name: "timeout", Usage: "give up after `TIME`, such as 30s", DefaultText: "none for go, an hour for ngspice"},
-			&cli.BoolFlag{Name: "pspice", Usage: "have ngspice read the deck as PSpice would"},
+			&cli.BoolFlag{Name: "pspice", Usage: "read the deck as PSpice would, as many vendors' models need"},
 			&cli.BoolFlag{Name: "stats", Usage: "print the work done"},
 			jsonFlag(),
 		},
@@ -60,14 +61,12 @@ type simWork struct {
 	Factorisations int `json:"factorisations"`
 }
 
-// simSettings reads the flags. The Go engine takes all but PSpice.
+// simSettings reads the flags.
 func simSettings(c *cli.Context) (s spice.Settings, err error) {
 	s.PSpice = c.Bool("pspice")
 	switch engine := c.String("engine"); {
 	case engine != "go" && engine != "ngspice":
 		return s, usagef("--engine must be go or ngspice, not %q", engine)
-	case engine == "go" && s.PSpice:
-		return s, usagef("--pspice needs --engine ngspice")
 	case c.String("output") == "":
 		return s, usagef("sim needs -o FILE (see \"duplex sim --help\")")
 	}
@@ -105,25 +104,24 @@ func simulateDeck(c *cli.Context) error {
 	if warn(c, warnings...); err != nil {
 		return badInput(err)
 	}
-	if !deck.Op && deck.Transient == nil {
-		return usagef("%s has no .op or .tran card", args[0])
+	deck.PSpice = settings.PSpice
+	isCSV := strings.EqualFold(filepath.Ext(output), ".csv")
+	warnings, err = chooseAnalyses(deck, args[0], strings.ToLower(strings.TrimPrefix(c.String("analysis"), ".")), isCSV)
+	if warn(c, warnings...); err != nil {
+		return err
 	}
 	if err := checkOutputs(deck.Files, output); err != nil {
 		return err
-	}
-	newSink := spice.NewRawWriter
-	if strings.EqualFold(filepath.Ext(output), ".csv") {
-		if newSink = wave.NewCSV; deck.Op && deck.Transient != nil {
-			deck.Op = false
-			warn(c, "skipped .op: a CSV file holds only the transient, and a rawfile holds both")
-		}
 	}
 
 	report := simReport{Engine: c.String("engine")}
 	var batch atomicfile.Batch
 	defer batch.Discard()
 	err = batch.AddFile(output, func(file *os.File) (err error) {
-		sink := &countingSink{Sink: newSink(file), report: &report}
+		var sink wave.Sink = &countingSink{Sink: spice.NewRawWriter(file), report: &report}
+		if isCSV {
+			sink = &withoutTotals{Sink: &countingSink{Sink: wave.NewCSV(file), report: &report}}
+		}
 		if report.Engine == "ngspice" {
 			return runNgspice(c, deck, sink, settings)
 		}
@@ -146,7 +144,7 @@ func simulateDeck(c *cli.Context) error {
 }
 
 func runNgspice(c *cli.Context, deck *netlist.Netlist, sink wave.Sink, s spice.Settings) error {
-	warnings, err := spice.Run(c.Context, deck, sink, s)
+	warnings, err := spice.RunAll(c.Context, deck, sink, s)
 	if warn(c, warnings...); errors.Is(err, spice.ErrBadDeck) {
 		return badInput(err)
 	}
@@ -155,6 +153,9 @@ func runNgspice(c *cli.Context, deck *netlist.Netlist, sink wave.Sink, s spice.S
 
 func runGoEngine(c *cli.Context, deck *netlist.Netlist, sink wave.Sink, s spice.Settings) (*simWork, error) {
 	circuit, err := sim.Compile(deck)
+	if err == nil {
+		err = circuit.CheckAnalyses()
+	}
 	if err != nil {
 		return nil, badInput(err)
 	}
@@ -165,9 +166,12 @@ func runGoEngine(c *cli.Context, deck *netlist.Netlist, sink wave.Sink, s spice.
 		ctx, cancel = context.WithTimeout(ctx, s.Timeout)
 		defer cancel()
 	}
-	stats, err := circuit.Run(ctx, sink, sim.Settings{RelTol: s.RelTol})
+	stats, err := circuit.RunAll(ctx, sink, sim.Settings{RelTol: s.RelTol})
 	if errors.Is(err, context.DeadlineExceeded) {
 		err = fmt.Errorf("the simulation was stopped at its time limit of %v", s.Timeout)
+	}
+	if stats.Warning != "" {
+		warn(c, stats.Warning)
 	}
 	if err == nil && stats.Omitted > 0 {
 		warn(c, fmt.Sprintf("the signals change too fast for the rows that .tran asks for, so %d points are left out, and lines between the rows are not the waveforms; shorten its step", stats.Omitted))

@@ -61,7 +61,7 @@ func readStudy(c *cli.Context) (*study.Study, studyOutputs, error) {
 	if _, err := s.graph(); err != nil {
 		return nil, studyOutputs{}, err
 	}
-	if err := s.settings.Validate(); err != nil && c.Command.Name != "bom" { // a parts list simulates no macromodel
+	if err := s.settings.Validate(); err != nil {
 		return nil, studyOutputs{}, badInput(err)
 	}
 	outputs, err := readOutputs(c, s.inputs())

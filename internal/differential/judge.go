@@ -1,12 +1,14 @@
 package differential
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"math"
+	"regexp"
 	"slices"
 	"sort"
-	"strings"
 
 	"github.com/duplex/duplex/netlist"
 	"github.com/duplex/duplex/sim/wave"
@@ -43,10 +45,14 @@ type Signal struct {
 	Low, High []float64
 }
 
+// ngspicesOwn matches the signals of inner nodes, and of the elements that ngspice puts in place of
+// POLY, VALUE and TABLE.
+var ngspicesOwn = regexp.MustCompile(`[#$]|_int\d\)|^i\(a|^i\(b[eg]`)
+
 func runFiner(ctx context.Context, deck *netlist.Netlist, steps, reltol float64, s spice.Settings) (*wave.Table, error) {
 	finer, card := *deck, *deck.Transient
 	card.MaxStep = card.Step / steps
-	finer.Transient, s.RelTol = &card, reltol
+	finer.Transient, s.RelTol = &card, cmp.Or(s.RelTol, reltol)
 	table := new(wave.Table)
 	_, err := spice.Run(ctx, &finer, table, s)
 	return table, err
@@ -74,11 +80,15 @@ func Compare(got *wave.Table, converge func(refinement float64) (*Reference, err
 }
 
 // Converge runs a deck's transient twice in ngspice, in steps that are shorter by the refinement.
+// Settings.RelTol, if it is set, serves both.
 func Converge(ctx context.Context, deck *netlist.Netlist, refinement float64, s spice.Settings) (*Reference, error) {
 	coarse, err := runFiner(ctx, deck, refinement*coarseSteps, coarseRelTol, s)
 	fine := coarse
 	if err == nil {
 		fine, err = runFiner(ctx, deck, refinement*fineSteps, fineRelTol, s)
+	}
+	if errors.Is(err, spice.ErrBadDeck) {
+		return nil, err
 	}
 	if err != nil {
 		return &Reference{Doubt: err.Error()}, ctx.Err()
@@ -89,7 +99,7 @@ func Converge(ctx context.Context, deck *netlist.Netlist, refinement float64, s 
 		r.Times = append(r.Times, card.Step+(card.Stop-card.Step)*(float64(k)+0.61)/samples)
 	}
 	for _, name := range fine.Names[1:] {
-		if strings.ContainsAny(name, "#$") { // ngspice's inner nodes
+		if ngspicesOwn.MatchString(name) {
 			continue
 		}
 		signal, doubtful := band(name, r.Times, card.Step/fineSteps, fine, coarse)

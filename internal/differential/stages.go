@@ -41,6 +41,8 @@ var stages = []stage{
 	{"rectifier", rectifier}, {"clipper", clipper}, {"window", window}, {"window", window}, {"formula", formula},
 	{"growth", growth}, {"latch", latch}, {"masked latch", maskedLatch}, {"oscillator", oscillator},
 	{"tiny tank", tinyTank}, {"sampler", sampler}, {"relaxation", relaxation},
+	{"bipolar", bipolar}, {"bipolar", bipolar}, {"jfet", jfet}, {"cmos", cmos}, {"transformer", transformer}, {"relay", relay},
+	{"polynomial", polynomial},
 }
 
 // ladder is stiff: its time constants span many decades.

@@ -56,6 +56,15 @@ func (t *Table) Column(name string) []float64 {
 	return nil
 }
 
+// Phasors returns the values of a signal such as "v(out)" in a complex plot, or nil.
+func (t *Table) Phasors(name string) (values []complex128) {
+	re, im := Parts(name)
+	for k, part := range t.Column(im) {
+		values = append(values, complex(t.Column(re)[k], part))
+	}
+	return values
+}
+
 // At returns a column's value at a time in seconds, as Interpolate does, or
 // NaN if there is no such column. An operating point holds at all times.
 func (t *Table) At(name string, seconds float64) float64 {

@@ -27,6 +27,9 @@ const mostSlowdown = 3
 // peerTimeout ends a run of ngspice that has lost its way.
 const peerTimeout = 5 * time.Second
 
+// idleDeck times ngspice's start-up, which is known to about leastSeconds.
+const idleDeck, leastSeconds = "Nothing\nV1 a 0 1\nR1 a 0 1\n.op\n", 1e-3
+
 // trial is the differential test: random circuits in both engines.
 type trial struct {
 	bench
@@ -51,7 +54,7 @@ func (b bench) random(first uint64, count int, keep string) error {
 		}
 	}
 	var err error
-	if t.startUp, err = t.peerSeconds("Nothing\nV1 a 0 1\nR1 a 0 1\n.op\n", 20); err != nil {
+	if t.startUp, err = t.peerSeconds(idleDeck, 20); err != nil {
 		return err
 	}
 	for seed := first; len(t.misses) < count; seed++ {
@@ -102,6 +105,14 @@ func (t *trial) try(c differential.Circuit) error {
 			_, again, _ := t.simulateText(c.Text, spice.NewRawWriter(io.Discard)) // it has just run
 			seconds = min(seconds, again)
 		}
+		if seconds > mostSlowdown*peer.Seconds {
+			// A short run is the small difference of two times, so take both again, side by side.
+			whole, err1 := t.peerSeconds(c.Text, 10)
+			startUp, err2 := t.peerSeconds(idleDeck, 10)
+			if err1 == nil && err2 == nil {
+				peer.Seconds = max(whole-startUp, leastSeconds)
+			}
+		}
 		if t.ratios = append(t.ratios, seconds/peer.Seconds); seconds > mostSlowdown*peer.Seconds {
 			err = fmt.Errorf("it takes %.1f ms, and in ngspice %.1f ms", 1e3*seconds, 1e3*peer.Seconds)
 		}
@@ -140,8 +151,7 @@ func (t *trial) peer(c differential.Circuit, deck *netlist.Netlist, refinement f
 	}
 	if p.Reference.Doubt == "" {
 		if seconds, err := t.peerSeconds(c.Text, 2); err == nil {
-			const resolution = 1e-3 // s
-			p.Seconds = max(seconds-t.startUp, resolution)
+			p.Seconds = max(seconds-t.startUp, leastSeconds)
 		}
 	}
 	if t.keep == "" {

@@ -54,3 +54,11 @@ func (a Arc) Meets(feature func(low, high float64) bool) Passage {
 	}
 	return Crosses
 }
+
+// Shifted returns the arc of the signal plus a constant.
+func (a Arc) Shifted(by float64) Arc {
+	return Arc{a.Low + by, a.High + by, a.EndLow + by, a.EndHigh + by}
+}
+
+// Negated returns the arc of the signal's opposite.
+func (a Arc) Negated() Arc { return Arc{-a.High, -a.Low, -a.EndHigh, -a.EndLow} }

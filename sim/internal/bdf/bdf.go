@@ -59,16 +59,20 @@ type Stepper struct {
 	// AmpleOrder is the order to rise to while MaxStep, not the error, limits the steps.
 	// A low order would damp modes that are too small for the error to show.
 	AmpleOrder int
+	// Runaway, if it is not 0, is the rate of a growing mode that is to be damped. Steps are then
+	// long enough for that at their order, whatever their error, unless a limit shortens them.
+	Runaway float64
 
-	system  System
-	past    history
-	trial   Trial
-	y, e    []float64
-	step    float64 // the next one to try
-	order   int     // of the next step
-	degree  int     // the order of the last step
-	atOrder int     // steps since the order changed
-	blind   int     // steps still to be taken on trust
+	system     System
+	past       history
+	trial      Trial
+	y, e       []float64
+	step       float64 // the next one to try
+	order      int     // of the next step
+	degree     int     // the order of the last step
+	atOrder    int     // steps since the order changed
+	belowFloor bool    // the next trial may be
+	blind      int     // steps still to be taken on trust
 }
 
 // New returns a Stepper for n unknowns. Call Restart before Step.
@@ -144,12 +148,13 @@ func (s *Stepper) Bulge(norm func([]float64) float64) float64 {
 
 // Step takes one step, which ends at limit or before.
 func (s *Stepper) Step(limit float64) error {
+	s.belowFloor = false
 	for failures := 0; ; failures++ {
 		s.prepare(limit)
 		shrink := failureShrink
 		if s.system.Correct(&s.trial, s.y) {
 			size := s.errorSize()
-			if size <= 1 {
+			if size <= 1 || s.trial.Step <= s.Floor()*(1+1e-6) && size < math.Inf(1) {
 				s.accept(size, failures > 0)
 				return nil
 			}
@@ -161,6 +166,7 @@ func (s *Stepper) Step(limit float64) error {
 		}
 		s.Rejected++
 		s.step = s.trial.Step * shrink
+		s.belowFloor = s.trial.Step <= s.Floor()*(1+1e-6) // its equations were not solved
 		if s.step < max(s.MinStep, 0x1p-50*math.Abs(s.Time()), 1e-40) {
 			return ErrCollapsed
 		}
@@ -172,6 +178,18 @@ func (s *Stepper) Step(limit float64) error {
 
 // Next returns the length of the next step, unless MaxStep or a limit shortens it.
 func (s *Stepper) Next() float64 { return s.step }
+
+// damping holds, by order, the product of step and rate above which the formula damps a growing
+// mode: a quarter more than where its region of stability meets the real axis.
+var damping = [MaxOrder + 1]float64{2: 5, 3: 8.3, 4: 13.3, 5: 21.3}
+
+// Floor returns the length below which no step is refused for its error.
+func (s *Stepper) Floor() float64 {
+	if s.Runaway == 0 {
+		return 0
+	}
+	return damping[2] / s.Runaway
+}
 
 // Order returns the order of the next step.
 func (s *Stepper) Order() int { return s.order }
@@ -194,6 +212,14 @@ func (s *Stepper) Undo() {
 // prepare sets up the next trial, avoiding a sliver of a step before limit.
 func (s *Stepper) prepare(limit float64) {
 	now, h := s.Time(), min(s.step, s.MaxStep)
+	if s.Runaway != 0 {
+		if !s.belowFloor {
+			h = max(h, s.Floor())
+		}
+		for s.order > 2 && h*s.Runaway < damping[s.order] {
+			s.order, s.atOrder = s.order-1, 0
+		}
+	}
 	t := max(now+h, math.Nextafter(now, limit))
 	if left := limit - now; left <= h*(1+1e-9) {
 		t = limit

@@ -52,7 +52,7 @@ func (b *builder) classify(d *netlist.Device) (m membership, err error) {
 		b.ReadsTime = b.ReadsTime || e.Op == netlist.Symbol
 	}
 	m.group, err = share(b, outlineKey(o.key), func() (*formulas, error) {
-		program, err := translate(&o, len(d.Inputs))
+		program, err := translate(&o, len(d.Inputs), b.PSpice)
 		g := &formulas{program: program, inputs: make([][]int32, len(d.Inputs))}
 		b.Groups = append(b.Groups, g)
 		return g, err

@@ -3,7 +3,6 @@ package device
 import (
 	"cmp"
 	"errors"
-	"fmt"
 	"iter"
 	"slices"
 
@@ -20,6 +19,8 @@ type Options struct {
 	Shunt            float64 // siemens from each node to ground
 	ShuntFarads      float64 // the same, in farads
 	Celsius, Nominal float64 // of the circuit, and at which models were measured
+	MOS              MOSDefaults
+	PSpice           bool // exp() turns linear, as in ngspice's PSpice mode
 	// Card gives the defaults of the sources' waveforms. It may be nil.
 	Card *netlist.Transient
 }
@@ -37,6 +38,7 @@ type Parts struct {
 	*mna.Layout
 	Terms mna.Terms
 	Devices
+	Warnings []string
 }
 
 // Circuit is a circuit's equations, laid out. It is immutable.
@@ -158,24 +160,6 @@ func groupOf[G any, P interface {
 	return g
 }
 
-// modelOf returns a device's model at some size and temperature, which create makes
-// from the model's parameters once they are found to be among those known.
-func modelOf[K comparable, M any](b *builder, d *netlist.Device, variant K, known []string, create func(params) (M, error)) (M, error) {
-	type key struct {
-		model   *netlist.FlatModel
-		variant K
-	}
-	return share(b, key{d.Model, variant}, func() (m M, err error) {
-		if err = params(d.Model.Params).check(known); err == nil {
-			m, err = create(d.Model.Params)
-		}
-		if err != nil {
-			err = fmt.Errorf("model %s: %w", d.Model.Name, err)
-		}
-		return m, err
-	})
-}
-
 // addBranch gives a device that sets a voltage its law, and one whose current is an
 // unknown the balances that this enters.
 func (b *builder) addBranch(d *netlist.Device) {
@@ -212,13 +196,14 @@ func (b *builder) store(c mna.Coupling, value float64) *mna.Store {
 }
 
 // behind returns the inner node behind a terminal's series resistance, or the
-// terminal's own if it has none.
+// terminal's own if it has none. As in ngspice, thermal noise within a semiconductor goes
+// by the circuit's temperature, not the device's own.
 func (b *builder) behind(terminal int, ohms float64) int32 {
 	if ohms == 0 {
 		return int32(terminal)
 	}
 	inner := b.NewUnknown(mna.Voltage, b.device)
-	b.couple(b.Port(int32(terminal), inner), 1/ohms)
+	b.resist(b.Port(int32(terminal), inner), 1/ohms, b.Celsius+ZeroCelsius)
 	return inner
 }
 
@@ -230,11 +215,6 @@ func (b *builder) newCharge(rows mna.Pair, unit float64) mna.Pair {
 	b.couple(mna.Coupling{Rows: charge, Cols: charge}, 1)
 	b.store(mna.Coupling{Rows: rows, Cols: charge}, unit)
 	return charge.Reversed()
-}
-
-// kelvin returns a device's temperature.
-func (b *builder) kelvin(d *netlist.Device) float64 {
-	return params(d.Params).get(b.Celsius+d.Params["dtemp"], "temp") + ZeroCelsius
 }
 
 // twoTerminal is the role of a device that conducts between its first two nodes. A

@@ -2,8 +2,9 @@
 // mna. Each kind of device has a file, and a line in the table of kinds.
 //
 // A linear device only adds constant terms. Any other joins a [Group], whose [Bank]
-// works on all its instances at once. Analyses see devices only through Bank, and
-// through [Limiter] and [Switcher] where a bank is one of those too.
+// works on all its instances at once; for a device with few terminals, a [law] is enough
+// to join [multiports]. Analyses see devices only through Bank, and
+// through [Limiter], [Switcher] and [Noisy] where a bank is one of those too.
 package device
 
 import (
@@ -27,6 +28,8 @@ var kinds = map[netlist.Kind]*kind{
 	netlist.VoltageSource: &voltageSource, netlist.CurrentSource: &currentSource,
 	netlist.VCVS: &vcvs, netlist.VCCS: &vccs, netlist.CCCS: &cccs, netlist.CCVS: &ccvs,
 	netlist.Behavioral: &behavioural, netlist.Diode: &diode, netlist.Switch: &voltageSwitch,
+	netlist.CurrentSwitch: &currentSwitch, netlist.Coupling: &coupling,
+	netlist.Bipolar: &bipolar, netlist.JFET: &jfet, netlist.MOSFET: &mosfet,
 }
 
 // A Group is like devices that make up part of n(t, y). It is immutable once located.
@@ -67,6 +70,7 @@ type Flow struct {
 // at that point, and Drain extrapolates from it.
 type Limiter interface {
 	// Predict moves the point to y, a guess, without going far beyond the solution last.
+	// If that is nil, a device may go to a bias of its own choice instead.
 	Predict(y, last []float64)
 	// Follow moves the point after a Newton update to y, and reports whether it was
 	// near enough for the update to be trusted.

@@ -8,7 +8,6 @@ import (
 	"strings"
 
 	"github.com/duplex/duplex/netlist"
-	"github.com/duplex/duplex/sim/internal/arc"
 	"github.com/duplex/duplex/sim/internal/mna"
 	"github.com/duplex/duplex/sim/internal/vec"
 	"github.com/duplex/duplex/sim/sparse"
@@ -16,8 +15,11 @@ import (
 
 var (
 	diode       = kind{role: twoTerminal(mna.Admittance), add: addDiode, params: strings.Fields("m area off temp dtemp")}
-	diodeParams = strings.Fields(`is js n rs cjo cj0 cj vj pb m mj tt fc bv ibv eg xti tnom ikf ik isr nr nbv
-		kf af iave vpk ipk diss mfg type`)
+	diodeParams = modelParams{
+		known: strings.Fields(`level is js n rs trs trs1 trs2 cjo cj0 cj vj pb m mj tt fc bv ibv ib tcv nbv eg xti tnom tref ikf ik isr nr kf af
+			iave vpk ipk diss irms vp fv_max bv_max id_max te_max pd_max`),
+		ignored: strings.Fields("ibvl nbvl tbv1 tbv2 tikf"),
+	}
 )
 
 // diodeModel is the SPICE diode at one temperature, for one area.
@@ -32,19 +34,21 @@ type diodeModel struct {
 	perKneeCurrent                      float64
 
 	layer   depletion
+	flicker flicker
 	transit float64 // seconds
 	unit    float64 // coulombs per unit of the charge unknown; 0 if there is none
 }
 
-func newDiodeModel(p params, area, kelvin, nominalCelsius float64) (*diodeModel, error) {
-	nominal := p.get(nominalCelsius, "tnom") + ZeroCelsius
+func newDiodeModel(p params, s size, o *Options) (*diodeModel, error) {
+	area, kelvin, nominal := s.area*s.copies, s.kelvin, p.get(o.Nominal, "tnom", "tref")+ZeroCelsius
+	warming := kelvin - nominal
 	n, vt, warmth, saturation := p.get(1, "n"), voltsPerKelvin*kelvin, kelvin/nominal, area*p.get(1e-14, "is", "js")
 	m := &diodeModel{
-		resistance: p["rs"] / area, breakdown: p.get(never, "bv"),
+		resistance: p["rs"] * (1 + warming*(p.get(0, "trs", "trs1")+warming*p["trs2"])) / area, breakdown: math.Abs(p.get(never, "bv")) - p["tcv"]*warming,
 		breakdownThermal: p.get(n, "nbv") * vt, recombinationThermal: p.get(1, "nr") * vt,
 		recombination: area * p["isr"], perKneeCurrent: 1 / (area * cmp.Or(p.get(0, "ikf", "ik"), never)),
-		transit: p["tt"],
-		layer:   depletion{area * p.get(0, "cjo", "cj0", "cj"), p.get(1, "vj", "pb"), min(p.get(0.5, "m", "mj"), 0.9), min(p.get(0.5, "fc"), 0.95)},
+		transit: p["tt"], flicker: newFlicker(p, s.copies),
+		layer: depletion{area * p.get(0, "cjo", "cj0", "cj"), p.get(1, "vj", "pb"), min(p.get(0.5, "m", "mj"), 0.9), min(p.get(0.5, "fc"), 0.95)},
 	}
 	if !(min(saturation, n, m.layer.potential, m.breakdown, m.breakdownThermal, m.recombinationThermal, nominal) > 0 &&
 		min(m.recombination, m.perKneeCurrent, m.resistance, m.transit, m.layer.farads) >= 0) {
@@ -57,12 +61,12 @@ func newDiodeModel(p params, area, kelvin, nominalCelsius float64) (*diodeModel,
 	m.unit = chargeUnit(m.layer.farads, m.transit)
 
 	// Move the breakdown so that the current at bv is ibv.
-	if bv, ibv := m.breakdown, p.get(1e-3, "ibv"); ibv >= m.saturation*bv/vt {
+	if bv, ibv := m.breakdown, p.get(1e-3, "ibv", "ib"); ibv >= m.saturation*bv/vt {
 		for range 25 {
 			m.breakdown = bv - m.breakdownThermal*math.Log(ibv/m.saturation+1-m.breakdown/vt)
 		}
 	}
-	return m, nil
+	return m, p.checkLevel()
 }
 
 // currentAt returns the junction's current and its slope, given e^(v/thermal).
@@ -111,10 +115,8 @@ type junctions struct {
 }
 
 func addDiode(b *builder, d *netlist.Device) error {
-	area, kelvin := params(d.Params).get(1, "area")*params(d.Params).get(1, "m"), b.kelvin(d)
-	model, err := modelOf(b, d, [2]float64{area, kelvin}, diodeParams, func(p params) (*diodeModel, error) {
-		return newDiodeModel(p, area, kelvin, b.Nominal)
-	})
+	s := b.sizeOf(d)
+	model, err := modelOf(b, d, s, &diodeParams, func(p params) (*diodeModel, error) { return newDiodeModel(p, s, &b.Options) })
 	if err != nil {
 		return err
 	}
@@ -207,13 +209,16 @@ func (b *junctionBank) Survey(s *Span) (worst Passage) {
 		a := s.of(j.Cols)
 		worst = max(worst, j.survey(a))
 		if bv := j.breakdown; a.Low < -bv {
-			worst = max(worst, j.survey(arc.Arc{Low: -bv - a.High, High: -bv - a.Low, EndLow: -bv - a.EndHigh, EndHigh: -bv - a.EndLow}))
+			worst = max(worst, j.survey(a.Negated().Shifted(-bv)))
 		}
 	}
 	return worst
 }
 
 func (b *junctionBank) Predict(y, last []float64) {
+	if last == nil {
+		last = y
+	}
 	for i := range b.list {
 		j := &b.list[i]
 		v, old := j.Cols.Of(y), j.Cols.Of(last)
@@ -266,5 +271,13 @@ func (b *junctionBank) Charge(y []float64) {
 		if j := &b.list[i]; j.unit != 0 {
 			y[j.charge.Rows.Minus], _ = j.chargeAt(j.Cols.Of(y), 0, 0)
 		}
+	}
+}
+
+func (b *junctionBank) Noise(add func(Noise)) {
+	for i := range b.list {
+		j, s := &b.list[i], &b.state[i]
+		amperes := s.current + b.gmin*s.voltage
+		add(Noise{j.device, j.Rows, shotNoise(amperes), j.flicker.at(amperes), 1})
 	}
 }

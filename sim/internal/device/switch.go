@@ -11,9 +11,26 @@ import (
 	"github.com/duplex/duplex/sim/sparse"
 )
 
-var voltageSwitch = kind{
-	role: twoTerminal(mna.Admittance), params: []string{"on", "off"},
-	add: func(b *builder, d *netlist.Device) error { return b.addSwitch(d, across(d.Nodes[2:]), "vt", "vh") },
+var (
+	voltageSwitch = kind{role: twoTerminal(mna.Admittance), add: addVoltageSwitch, params: []string{"on", "off"}}
+	currentSwitch = kind{role: currentControlled(mna.Admittance), add: addCurrentSwitch, params: []string{"on", "off"}}
+)
+
+func addVoltageSwitch(b *builder, d *netlist.Device) error {
+	control := across(d.Nodes[2:])
+	if _, hard := d.Model.Params["vt"]; d.Model.Type == "sw" || hard {
+		return b.addSwitch(d, control, &modelParams{known: []string{"vt", "vh", "ron", "roff"}})
+	}
+	const controlSiemens = 1e-12 // in ngspice's model
+	b.couple(b.Port(control.Plus, control.Minus), controlSiemens)
+	return b.addSmoothSwitch(d, control, "von", "voff", 1)
+}
+
+func addCurrentSwitch(b *builder, d *netlist.Device) error {
+	if _, hard := d.Model.Params["it"]; d.Model.Type == "csw" || hard {
+		return b.addSwitch(d, b.current(d.Control), &modelParams{known: []string{"it", "ih", "ron", "roff"}})
+	}
+	return b.addSmoothSwitch(d, b.current(d.Control), "ion", "ioff", 1e-3)
 }
 
 // A switch is open below a band of its control and closed above it. Within the band
@@ -44,8 +61,10 @@ type contact struct {
 
 type contacts struct{ list []contact }
 
-func (b *builder) addSwitch(d *netlist.Device, control mna.Pair, threshold, hysteresis string) error {
-	model, err := modelOf(b, d, struct{}{}, []string{threshold, hysteresis, "ron", "roff"}, func(p params) (*switchModel, error) {
+// addSwitch adds one whose threshold and hysteresis are the first two of the names.
+func (b *builder) addSwitch(d *netlist.Device, control mna.Pair, names *modelParams) error {
+	threshold, hysteresis := names.known[0], names.known[1]
+	model, err := modelOf(b, d, struct{}{}, names, func(p params) (*switchModel, error) {
 		ron, roff, band := p.get(1, "ron"), p.get(1e12, "roff"), math.Abs(p[hysteresis])
 		if !(ron > 0 && roff > 0) {
 			return nil, errors.New("ron and roff must be positive")

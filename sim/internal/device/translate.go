@@ -25,11 +25,14 @@ var binaryOps = map[string]formula.Op{
 }
 
 // translator spells ngspice's functions in a formula's operations.
-type translator struct{ *formula.Builder }
+type translator struct {
+	*formula.Builder
+	pspice bool
+}
 
 // translate compiles an outline.
-func translate(o *outline, inputs int) (*formula.Program, error) {
-	t := translator{formula.NewBuilder()}
+func translate(o *outline, inputs int, pspice bool) (*formula.Program, error) {
+	t := translator{formula.NewBuilder(), pspice}
 	values := make([]formula.Value, len(o.nodes))
 	parameters := 0
 	for k, e := range o.nodes {
@@ -59,8 +62,12 @@ func (t translator) apply(name string, args []formula.Value) (formula.Value, err
 	var v formula.Value
 	ok := false
 	switch {
-	case name == "pwl":
+	case name == "pwl" || name == "table" && t.pspice:
 		return t.piecewise(args)
+	case name == "rounded_table":
+		return t.table(args)
+	case name == "exp" && len(args) == 1 && t.pspice:
+		return t.boundedExp(args[0]), nil
 	case len(args) == 1:
 		v, ok = t.unary(name, args[0])
 	case len(args) == 2:
@@ -139,6 +146,46 @@ func (t translator) piecewise(args []formula.Value) (formula.Value, error) {
 		}
 		slope := t.Binary(formula.Div, t.Binary(formula.Sub, args[k+3], args[k+1]), width)
 		sum = t.Binary(formula.Add, sum, t.Binary(formula.Mul, slope, run))
+	}
+	return sum, nil
+}
+
+// boundedExp is eˣ, continued along its tangent beyond a limit.
+func (t translator) boundedExp(x formula.Value) formula.Value {
+	const limit = 14
+	below := t.Binary(formula.Min, x, t.Constant(limit))
+	return t.Binary(formula.Mul, t.Unary(formula.Exp, below), t.Binary(formula.Add, t.Constant(1), t.Binary(formula.Sub, x, below)))
+}
+
+// table is pwl, but holds its end values. As in ngspice's TABLE, a parabola takes
+// the place of each corner, for a tenth of the shorter segment to either side.
+func (t translator) table(args []formula.Value) (formula.Value, error) {
+	if len(args) < 5 || len(args)%2 == 0 {
+		return 0, errors.New("a table needs an argument and at least two points")
+	}
+	add := func(x, y formula.Value) formula.Value { return t.Binary(formula.Add, x, y) }
+	sub := func(x, y formula.Value) formula.Value { return t.Binary(formula.Sub, x, y) }
+	mul := func(x, y formula.Value) formula.Value { return t.Binary(formula.Mul, x, y) }
+	clamp := func(x, low, high formula.Value) formula.Value {
+		return t.Binary(formula.Min, t.Binary(formula.Max, x, low), high)
+	}
+	last := len(args) - 2
+	width := func(k int) formula.Value { return sub(args[k+2], args[k]) }
+	reach := func(k int) formula.Value {
+		return mul(t.Constant(0.1), t.Binary(formula.Min, width(max(k-2, 1)), width(min(k, last-2))))
+	}
+	// Each corner adds its change of slope, times a ramp that sets in along a parabola.
+	x, sum, slope := clamp(args[0], sub(args[1], reach(1)), add(args[last], reach(last))), args[2], formula.Value(0)
+	for k := 1; k <= last; k += 2 {
+		next, r, run := formula.Value(0), reach(k), sub(x, args[k])
+		if k < last {
+			next = t.Binary(formula.Div, sub(args[k+3], args[k+1]), width(k))
+		}
+		// With u = min(run, r), the ramp is (u + r)₊²/4r + run - u.
+		u := t.Binary(formula.Min, run, r)
+		onset := t.Binary(formula.Max, add(u, r), 0)
+		ramp := add(t.Binary(formula.Div, mul(onset, onset), mul(t.Constant(4), r)), sub(run, u))
+		sum, slope = add(sum, mul(sub(next, slope), ramp)), next
 	}
 	return sum, nil
 }

@@ -160,7 +160,7 @@ func (e *Equations) Invalid(y []float64) error {
 func (e *Equations) Explain(err error) error {
 	if singular, ok := errors.AsType[*sparse.SingularError](err); ok {
 		return fmt.Errorf("the equations do not determine %s: it is floating, or sources contradict each other",
-			e.Describe(singular.Column%len(e.Unknowns)))
+			e.Describe(singular.Column))
 	}
 	return err
 }

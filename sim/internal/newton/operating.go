@@ -3,18 +3,41 @@ package newton
 import (
 	"context"
 	"fmt"
+	"maps"
 
 	"github.com/duplex/duplex/sim/internal/device"
 	"github.com/duplex/duplex/sim/internal/mna"
 )
 
-// OperatingPoint solves the circuit at DC, with the sources as they stand, from the
-// guess in y.
-func (s *Search) OperatingPoint(ctx context.Context, y []float64, r mna.Regime) error {
-	s.ctx, s.holds = ctx, nil
+// OperatingPoint sets y to the solution at DC, with the sources as they stand. The search first
+// holds some nodes at guesses, in volts, if there are any.
+func (s *Search) OperatingPoint(ctx context.Context, y []float64, r mna.Regime, guesses map[int]float64) error {
+	var held map[int]float64
 	if r == mna.AtDCHeld {
-		s.hold(y, s.Flat.Initial)
+		held = s.Flat.Initial
 	}
+	clear(y)
+	if s.ctx, s.cold = ctx, true; len(guesses) > 0 {
+		first := maps.Clone(guesses)
+		maps.Copy(first, held)
+		s.hold(y, first)
+		if s.settle(y, true) != nil { // then the guesses are only where the search begins
+			clear(y)
+			s.hold(y, first)
+		}
+	}
+	s.hold(y, held)
+	return s.settle(y, r == mna.AtDCHeld)
+}
+
+// Continue moves y, an operating point, to the one nearby after a source has changed.
+func (s *Search) Continue(ctx context.Context, y []float64) error {
+	s.ctx = ctx
+	return s.settle(y, false)
+}
+
+// settle solves the circuit until no switch moves, or gives up on that if it may oscillate.
+func (s *Search) settle(y []float64, mayOscillate bool) error {
 	for round := 0; ; round++ {
 		if err := s.solveAnyhow(y); err != nil {
 			return err
@@ -24,8 +47,8 @@ func (s *Search) OperatingPoint(ctx context.Context, y []float64, r mna.Regime) 
 			return nil
 		}
 		if round == s.MaxRounds() {
-			if r == mna.AtDCHeld {
-				return nil // an oscillator, which the transient will start
+			if mayOscillate {
+				return nil
 			}
 			return fmt.Errorf("switch %q keeps opening and closing", s.Flat.Devices[due].Name)
 		}

@@ -35,6 +35,7 @@ type Search struct {
 	// While shunt is not 0, that conductance ties every node to its anchor.
 	shunt   float64
 	anchor  []float64
+	cold    bool    // there is no guess, so devices begin at a bias of their own
 	dimming float64 // the share of the sources that is taken away
 
 	start, delta, before, weights []float64
@@ -67,6 +68,7 @@ type hold struct {
 
 // hold keeps those nodes that no source drives at the given voltages, from y on.
 func (s *Search) hold(y []float64, volts map[int]float64) {
+	s.holds = nil
 	for node, v := range volts {
 		if y[node] = v; node != 0 && s.Unknowns[node].Quantity == mna.Voltage {
 			s.holds = append(s.holds, hold{node, v})
@@ -130,7 +132,11 @@ func (s *Search) correction(y []float64) error {
 // newton iterates on y. It shortens its updates while they swing to and fro, as
 // they do between the rails of an amplifier, and backs out of invalid regions.
 func (s *Search) newton(y []float64) error {
-	s.Predict(y, y)
+	if s.cold {
+		s.Predict(y, nil)
+	} else {
+		s.Predict(y, y)
+	}
 	clear(s.before)
 	damping, previous, retreats := 1.0, math.Inf(1), 0
 	for k := range maxSearchIterations {
@@ -256,6 +262,7 @@ func (s *Search) relax(y []float64) error {
 func (s *Search) solveAnyhow(y []float64) error {
 	copy(s.start, y)
 	err := s.newton(y)
+	s.cold = false
 	if err == nil || s.stepGmin(y) == nil || s.stepSources(y) == nil || s.relax(y) == nil {
 		return nil
 	}

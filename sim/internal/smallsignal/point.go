@@ -1,4 +1,5 @@
-// Package smallsignal analyses a circuit that is linearised about one solution.
+// Package smallsignal analyses a circuit that is linearised about one solution: AC,
+// noise and sensitivities.
 package smallsignal
 
 import (
@@ -11,11 +12,15 @@ import (
 
 // A Point is a circuit linearised about the solution Y.
 type Point struct {
-	Y []float64
+	Y              []float64
+	Factorisations int
 
 	equations *newton.Equations
 	time      float64
-	dc        *sparse.LU // nil until needed
+	// These are nil until needed.
+	dc     *sparse.LU
+	ac     *admittance
+	noises []device.Noise
 }
 
 // NewPoint linearises equations, which it leaves alone, about y at time t. It keeps y.

@@ -7,7 +7,7 @@ import (
 )
 
 const (
-	// A step resolves a disturbance if it changes it by no more than this.
+	// A step resolves a disturbance if it changes no state by more than this share of its peak.
 	resolvedChange = 0.1
 	// Steps may be so many times as long as those that resolve it, once it is seen to
 	// grow or not to.
@@ -15,8 +15,6 @@ const (
 	// The probe takes at most so many steps of one length, and lengthens them by at
 	// most this factor.
 	stepsPerLength, mostLengthening = 12, 4
-	// A disturbance that has reached this size is growing.
-	grownSize = 2
 	// After the probe has been held back, the circuit takes this many steps before the
 	// next try, and then twice as many each time, up to longestWait.
 	firstWait, longestWait = 4, 64
@@ -37,7 +35,8 @@ type growthProbe struct {
 
 	z, once, twice []float64
 	seededAt       []float64 // the solution when z began
-	size           float64   // of z after its first step
+	peaks          []float64 // of z, by state, and at least 1
+	fresh          bool      // z has taken no step
 	length         float64   // of the steps that resolve z; 0 if there is no z
 	stretch        float64   // of the solution's steps over that
 	wait, waited   int
@@ -48,7 +47,7 @@ func newGrowthProbe(p *probe, t *tolerance) *growthProbe {
 	st, cfg := p.states, t.config
 	return &growthProbe{
 		probe: p, tolerance: t, cardStep: cfg.CardStep, stop: cfg.Stop,
-		z: st.newVector(), once: st.newVector(), twice: st.newVector(), seededAt: p.NewVector(),
+		z: st.newVector(), once: st.newVector(), twice: st.newVector(), peaks: st.newVector(), seededAt: p.NewVector(),
 	}
 }
 
@@ -72,10 +71,11 @@ func (g *growthProbe) allow(t float64, y []float64, want float64) float64 {
 		g.expires = t + min(max(t-g.since, shortestTrust*g.cardStep), limit)
 		g.seed(g.z, g.cardStep)
 		copy(g.seededAt, y)
-		g.length, g.size, g.stretch, g.wait, g.waited = g.cardStep, 0, 1, 0, 0
+		clear(g.peaks)
+		g.length, g.fresh, g.stretch, g.wait, g.waited = g.cardStep, true, 1, 0, 0
 	}
 	if g.waited++; g.waited > g.wait {
-		for g.size == 0 || g.allowed() < want {
+		for g.fresh || g.allowed() < want {
 			if !g.lengthen(t, y, want) {
 				g.wait, g.waited = min(max(2*g.wait, firstWait), longestWait), 0
 				break
@@ -112,36 +112,44 @@ func (g *growthProbe) lengthen(t float64, y []float64, want float64) bool {
 		g.stretch, g.length = 1, g.cardStep
 		return false
 	}
-	goal, factor := min(want/(g.stretch*h), mostLengthening), 0.0
+	g.fresh = false
+	goal, factor, growing := min(want/(g.stretch*h), mostLengthening), 0.0, false
 	for k := 0; k < stepsPerLength && (factor < goal || k < 2); k++ {
-		// Two steps of backward Euler make an L-stable formula of second order that damps
-		// an oscillation only as (ωh)⁴. Their difference is the change that one step makes,
-		// without the modes that are far faster.
-		g.advance(g.once, g.z)
-		g.advance(g.twice, g.once)
-		change := 0.0
-		for i, once := range g.once {
-			step := g.twice[i] - once
-			g.z[i] = once + (1+math.Sqrt2)*step
-			change = max(change, math.Abs(step)/larger(math.Abs(once), 1))
+		change, rising := g.step()
+		if !(change < math.MaxFloat64) || vec.Largest(g.z) > 1e100 {
+			g.seed(g.z, g.cardStep)
+			clear(g.peaks)
+			g.stretch = growingStretch
+			return false
 		}
-		if factor = resolvedChange / change; g.size == 0 {
-			g.size = max(vec.Largest(g.z), 1)
-		}
-	}
-	size := vec.Largest(g.z) / g.size
-	if !(size < math.MaxFloat64) {
-		g.seed(g.z, g.cardStep)
-		g.stretch, g.length = 1, g.cardStep
-		return false
+		factor, growing = resolvedChange/change, growing || rising && k >= stepsPerLength/3
 	}
 	switch {
-	case size > grownSize:
+	case factor >= goal:
+	case growing:
 		g.stretch = growingStretch
-		vec.Scale(g.z, min(2*grownSize/size, 1), g.z)
-	case factor < goal:
+	default:
 		g.stretch = stableStretch // it has had time to grow
 	}
 	g.length = h * min(factor, mostLengthening)
 	return factor > 1.2 || g.allowed() >= want
+}
+
+// step moves the disturbance on. It returns the largest change that a step makes in a state, as a
+// share of its peak, and whether that state is at a new peak.
+func (g *growthProbe) step() (change float64, rising bool) {
+	// Two steps of backward Euler make an L-stable formula of second order that damps an oscillation
+	// only as (ωh)⁴. Their difference is the change that one step makes, without the modes that are
+	// far faster.
+	g.advance(g.once, g.z)
+	g.advance(g.twice, g.once)
+	for i, once := range g.once {
+		step, old := g.twice[i]-once, larger(g.peaks[i], 1)
+		g.z[i] = once + (1+math.Sqrt2)*step
+		g.peaks[i] = larger(old, math.Abs(g.z[i]))
+		if share := math.Abs(step) / g.peaks[i]; !(share <= change) {
+			change, rising = share, g.peaks[i] > old
+		}
+	}
+	return change, rising
 }

@@ -8,10 +8,11 @@ import (
 // states are the differences of unknowns that a circuit remembers: one for each store
 // that acts on some equation.
 type states struct {
-	stores       []mna.Store
-	isCurrent    []bool
-	plus, minus  []int32
-	value, other []float64
+	stores             []mna.Store
+	isCurrent          []bool
+	inVolts, inAmperes []float64 // the same as 1 or 0
+	plus, minus        []int32
+	value, other       []float64
 }
 
 func newStates(s *mna.System) *states {
@@ -23,6 +24,12 @@ func newStates(s *mna.System) *states {
 		}
 	}
 	st.value, st.other = st.newVector(), st.newVector()
+	st.inVolts, st.inAmperes = st.newVector(), st.newVector()
+	for k, isCurrent := range st.isCurrent {
+		if st.inVolts[k] = 1; isCurrent {
+			st.inVolts[k], st.inAmperes[k] = 0, 1
+		}
+	}
 	return st
 }
 

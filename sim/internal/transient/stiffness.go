@@ -35,13 +35,14 @@ type stiffnessProbe struct {
 	isSlow, wasSlow, amplifies []bool
 	fastest                    []float64 // the largest leeway so far
 	kick, left, retained       []float64
+	reach                      []float64 // how far it follows the others' disturbances, and at least 1
 }
 
 func newStiffnessProbe(p *probe) *stiffnessProbe {
 	st, n := p.states, len(p.unit)
 	return &stiffnessProbe{
 		probe: p, interval: firstInterval, isSlow: make([]bool, n), wasSlow: make([]bool, n), amplifies: make([]bool, n),
-		fastest: st.newVector(), kick: st.newVector(), left: st.newVector(), retained: st.newVector(),
+		fastest: st.newVector(), kick: st.newVector(), left: st.newVector(), retained: st.newVector(), reach: st.newVector(),
 	}
 }
 
@@ -80,11 +81,12 @@ func (p *stiffnessProbe) update(steps int, t float64, y []float64, h float64, le
 func (p *stiffnessProbe) findSlow(h float64) {
 	const trials, kept = 4, 0.7
 	for k := range p.isSlow {
-		p.isSlow[k] = true
+		p.isSlow[k], p.reach[k] = true, 1
 	}
 	for range trials {
 		p.seed(p.kick, h)
 		p.advance(p.left, p.kick)
+		vec.MaxAbs(p.reach, p.reach, p.left)
 		for k, z := range p.kick {
 			p.isSlow[k] = p.isSlow[k] && math.Abs(p.left[k]-z) < (1-kept)*math.Abs(z) || p.states.isCurrent[k]
 		}
@@ -105,6 +107,7 @@ func (p *stiffnessProbe) findRetained(h float64) {
 		p.advance(p.left, p.kick)
 		vec.MaxAbs(p.retained, p.retained, p.left)
 	}
+	vec.Div(p.retained, p.retained, p.reach)
 }
 
 // findAmplifiers looks at the equations of the grounded capacitors.

@@ -54,6 +54,8 @@ type Config struct {
 type Integrator struct {
 	// MaxSteps bounds the steps, rejected ones included. 0 means no bound.
 	MaxSteps int
+	// Warning tells of a mode that is not followed, if there is one.
+	Warning string
 
 	*corrector
 	stiffness *stiffnessProbe // nil in a small circuit
@@ -97,6 +99,11 @@ func New(e *newton.Equations, y []float64, fromStores bool, cfg Config) *Integra
 	}
 	for k := range in.span.Values {
 		in.span.Values[k] = e.NewVector()
+	}
+	if rate, device := p.findRunaway(y, cfg.CardStep); rate > 0 {
+		c.stepper.Runaway = rate
+		in.Warning = fmt.Sprintf("the circuit is unstable: a mode that shows at %q grows without bound, by a factor of e in %.2g s. "+
+			"That is far shorter than the step of .tran, so the engine steps over it, and the waveforms do not show it", e.Flat.Devices[device].Name, 1/rate)
 	}
 	c.stepper.Restart(0, y, nil, in.opening)
 	return in
@@ -197,7 +204,7 @@ func (in *Integrator) advance(ctx context.Context, limit float64, first bool) er
 		case !first:
 			// An event is placed to within a small share of the time since the last.
 			const share, mostTries = 1e-3, 50
-			precision := max(min(in.opening, share*(s.Time()-in.restarted)), 0x1p-46*s.Time())
+			precision := max(min(in.opening, share*(s.Time()-in.restarted)), 0x1p-46*s.Time(), s.Floor())
 			if limit = in.crossing(precision / 4); s.Time()-limit <= precision || round > mostTries {
 				return nil
 			}
@@ -243,7 +250,7 @@ func (in *Integrator) isLong() bool {
 func (in *Integrator) isJustified() bool {
 	s := in.stepper
 	from, to := s.Previous(), s.Time()
-	if to-from <= in.finest+0x1p-50*to || len(in.Banks) == 0 || s.Blind() {
+	if to-from <= max(in.finest, slack*s.Floor())+0x1p-50*to || len(in.Banks) == 0 || s.Blind() {
 		return true
 	}
 	in.span.Times = [3]float64{from, (from + to) / 2, to}

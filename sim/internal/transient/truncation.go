@@ -109,19 +109,13 @@ func (t *tolerance) weigh(now, h float64) {
 	if excess := shortness/shortFrom - 1; excess > 0 && !t.small {
 		vec.AddScaled(allowed, allowed, min(excess*excess, mostShared), t.shared)
 	}
-	// A state that a jump starts from rest has no range yet. So below the resolution it is
+	// A state that a jump starts from rest has no range yet. So towards the resolution it is
 	// judged by the largest, and not at all where time itself is barely resolved.
-	if excess := resolutionShare * t.config.Detail / h; excess > 1 {
+	if excess := resolutionShare * t.config.Detail / h; excess > 0.01 {
 		const leastVolts, leastAmperes = 1, 1e-3
-		volts := min(excess*excess*t.config.Volts, t.share*t.relative*max(t.volts, leastVolts))
-		amperes := min(excess*excess*t.config.Amperes, t.share*t.relative*max(t.amperes, leastAmperes))
-		for k, isCurrent := range t.states.isCurrent {
-			if isCurrent {
-				allowed[k] += amperes
-			} else {
-				allowed[k] += volts
-			}
-		}
+		rise, relative := excess*excess*excess*excess, t.share*t.relative
+		vec.AddScaled(allowed, allowed, min(rise*t.config.Volts, relative*max(t.volts, leastVolts)), t.states.inVolts)
+		vec.AddScaled(allowed, allowed, min(rise*t.config.Amperes, relative*max(t.amperes, leastAmperes)), t.states.inAmperes)
 	}
 	if excess := 0x1p-40 * now / h; excess > 1 {
 		vec.Scale(allowed, excess*excess*excess, allowed)

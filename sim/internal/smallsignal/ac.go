@@ -1,0 +1,134 @@
+package smallsignal
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/duplex/duplex/sim/internal/vec"
+	"github.com/duplex/duplex/sim/sparse"
+)
+
+// admittance is the complex matrix J + jωM, as a real one of twice the size: the real and
+// imaginary parts of unknown i are 2i and 2i + 1.
+type admittance struct {
+	pattern        *sparse.Pattern
+	positions      []vec.Link
+	static, mass   []float64 // the values are static + ω·mass
+	values         []float64
+	lu             *sparse.LU
+	hertz          float64 // of the factorisation; NaN if there is none
+	b, x, residual []float64
+}
+
+func (p *Point) newAdmittance() *admittance {
+	e := p.equations
+	static, mass := slices.Clone(e.Matrix), e.NewMatrix()
+	e.AddMass(mass, 1)
+	for i := range e.Resistances {
+		if r := &e.Resistances[i]; r.ACSiemens() != r.Siemens {
+			at := r.Locate(e.Pattern)
+			at.Add(static, r.ACSiemens()-r.Siemens)
+		}
+	}
+	each := func(f func(row, col int, static, mass float64)) {
+		for k, at := range e.Positions {
+			i, j := 2*int(at.To), 2*int(at.From)
+			if static[k] != 0 {
+				f(i, j, static[k], 0)
+				f(i+1, j+1, static[k], 0)
+			}
+			if mass[k] != 0 {
+				f(i, j+1, 0, -mass[k])
+				f(i+1, j, 0, mass[k])
+			}
+		}
+	}
+	var entries []sparse.Entry
+	each(func(row, col int, _, _ float64) { entries = append(entries, sparse.Entry{Row: row, Col: col}) })
+	n := 2 * len(e.Unknowns)
+	a := &admittance{pattern: sparse.NewPattern(n, entries), hertz: math.NaN()}
+	a.lu, a.b, a.x, a.residual = sparse.NewLU(a.pattern), make([]float64, n), make([]float64, n), make([]float64, n)
+	for at := range a.pattern.Entries() {
+		a.positions = append(a.positions, vec.Link{To: int32(at.Row), From: int32(at.Col)})
+	}
+	a.static, a.mass, a.values = make([]float64, len(a.positions)), make([]float64, len(a.positions)), make([]float64, len(a.positions))
+	each(func(row, col int, static, mass float64) {
+		k := a.pattern.Index(row, col)
+		a.static[k], a.mass[k] = static, mass
+	})
+	return a
+}
+
+// refine solves for x by iterative refinement, since the pivots were chosen for sparsity, and
+// perhaps at another frequency. It returns the size of the last correction, as a share of x.
+func (a *admittance) refine(transposed bool) float64 {
+	const mostRounds, converged = 6, 1e-9
+	clear(a.x)
+	for round := 0; ; round++ {
+		copy(a.residual, a.b)
+		if transposed {
+			for k, at := range a.positions {
+				a.residual[at.From] -= a.values[k] * a.x[at.To]
+			}
+			a.lu.SolveTransposed(a.residual)
+		} else {
+			vec.Drain(a.residual, a.x, a.positions, a.values)
+			a.lu.Solve(a.residual)
+		}
+		vec.Add(a.x, a.x, a.residual)
+		done := round > 0
+		for i := 0; done && i < len(a.x); i += 2 {
+			done = math.Abs(a.residual[i])+math.Abs(a.residual[i+1]) <= converged*(math.Abs(a.x[i])+math.Abs(a.x[i+1]))
+		}
+		if done {
+			return 0
+		}
+		if round == mostRounds {
+			return vec.Largest(a.residual) / vec.Largest(a.x)
+		}
+	}
+}
+
+// solve overwrites flows, by equation, with the phasors of the unknowns that they cause. If it is
+// transposed, it overwrites weights of the unknowns with their sum's response to each equation.
+func (p *Point) solve(hertz float64, flows []complex128, transposed bool) error {
+	const doubtful, wrong = 1e-9, 1e-5
+	if !(hertz >= 0 && hertz <= math.MaxFloat64) {
+		return fmt.Errorf("%g Hz is no frequency", hertz)
+	}
+	if p.ac == nil {
+		p.ac = p.newAdmittance()
+	}
+	a, sign := p.ac, 1.0
+	if transposed {
+		sign = -1 // the transpose of the real matrix is that of the conjugate
+	}
+	for i, flow := range flows {
+		a.b[2*i], a.b[2*i+1] = real(flow), sign*imag(flow)
+	}
+	a.b[0], a.b[1] = 0, 0
+	for _, limit := range [...]float64{doubtful, wrong} {
+		if hertz != a.hertz {
+			vec.AddScaled(a.values, a.static, 2*math.Pi*hertz, a.mass)
+			p.Factorisations++
+			a.hertz = math.NaN()
+			if singular, ok := errors.AsType[*sparse.SingularError](a.lu.Factor(a.values)); ok {
+				return fmt.Errorf("at %g Hz %w", hertz, p.equations.Explain(&sparse.SingularError{Column: singular.Column / 2}))
+			}
+			a.hertz = hertz
+		}
+		if a.refine(transposed) <= limit {
+			for i := range flows {
+				flows[i] = complex(a.x[2*i], sign*a.x[2*i+1])
+			}
+			return nil
+		}
+		a.lu, a.hertz = sparse.NewLU(a.pattern), math.NaN()
+	}
+	return fmt.Errorf("at %g Hz the equations are too near to singular to be solved accurately", hertz)
+}
+
+// AC overwrites flows, the phasors of what is driven into each equation, with those of the unknowns.
+func (p *Point) AC(hertz float64, flows []complex128) error { return p.solve(hertz, flows, false) }
