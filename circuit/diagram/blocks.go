@@ -39,9 +39,9 @@ func Groups(g *circuit.Graph) []Group {
 		}
 		switch j := int(state - firstGamma); {
 		case b.Variable >= 0:
-			i, title = b.Variable, "variable “"+safetext.Name(p.VariableName(b.Variable))+"”"
+			i, title = b.Variable, "variable “"+safetext.Label(p.VariableName(b.Variable))+"”"
 		case b.Constraint >= 0:
-			i, title = variables+b.Constraint, "constraint “"+safetext.Name(p.RowName(b.Constraint))+"”"
+			i, title = variables+b.Constraint, "constraint “"+safetext.Label(p.RowName(b.Constraint))+"”"
 		case j >= 0 && j < f.Size(flow.Gamma):
 			i, title = objective+1+j, "risk budget: "+budgetRow(f, j)
 		}
@@ -72,7 +72,7 @@ func Blocks(g *circuit.Graph) (*Diagram, error) {
 			"these views work at any size: duplex, network, and the name of a variable, a constraint or a signal such as %s",
 			len(g.Blocks), inputs, mostBlocks, mostInputs, g.Blocks[0].Name)
 	}
-	return &Diagram{safetext.Name(g.Flow.Problem.Name) + ": every block of one network", blocksView{g, Groups(g)}}, nil
+	return &Diagram{safetext.Label(g.Flow.Problem.Name) + ": every block of one network", blocksView{g, Groups(g)}}, nil
 }
 
 // GroupBlocks returns one group's part of Blocks, with no title, at any size of

@@ -18,7 +18,7 @@ import (
 // Duplex returns the paper's Figure 1: the supervisor, both networks with their
 // converters, and a zoom on RNN1.
 func Duplex(g *circuit.Graph, options circuit.Options) *Diagram {
-	return &Diagram{safetext.Name(g.Flow.Problem.Name) + ": the duplex", duplexView{g, options.WithDefaults()}}
+	return &Diagram{safetext.Label(g.Flow.Problem.Name) + ": the duplex", duplexView{g, options.WithDefaults()}}
 }
 
 // duplexView has the same overview for every problem, so its nodes are pinned, in points.
@@ -103,7 +103,7 @@ func (v duplexView) layOut(ctx context.Context) (*scene, error) {
 		s.shape(vg.Rectangle{Min: pt(left, bottom), Max: pt(left+width, top)}.Path(), framePen, nil)
 		s.text(pt(left+8, top-11), draw.XLeft, signalSize, picture.Grey, name)
 	}
-	band(34, -88, "Digital supervisor")
+	band(40, -88, "Digital supervisor")
 	band(-96, networkLane-32, "Analog")
 
 	// The zoom opens from RNN1's lower corners.
@@ -118,7 +118,7 @@ func (v duplexView) layOut(ctx context.Context) (*scene, error) {
 	for _, note := range []struct {
 		x, y vg.Length
 		text string
-	}{{276, 8, "yes"}, {300, -40, "no"}, {706, -41, "at rest"}, {724, 8, "no gain"}} {
+	}{{276, 8, "yes"}, {116, 8, "next initial states"}, {300, -40, "no"}, {706, -41, "at rest"}, {724, 8, "no gain"}} {
 		s.text(pt(note.x, note.y), draw.XCenter, noteSize, picture.Grey, note.text)
 	}
 	s.add(zoom, pt((overviewWidth-zoom.box.Min.X-zoom.box.Max.X)/2, top-28-zoom.box.Max.Y))

@@ -13,7 +13,7 @@ import (
 
 // Network returns one network as a block diagram, with each vector as a bus.
 func Network(g *circuit.Graph) *Diagram {
-	return &Diagram{safetext.Name(g.Flow.Problem.Name) + ": one network", networkView{g}}
+	return &Diagram{safetext.Label(g.Flow.Problem.Name) + ": one network", networkView{g}}
 }
 
 type networkView struct{ graph *circuit.Graph }
@@ -144,12 +144,12 @@ func (p *networkPlan) tap(lane vg.Length) *node {
 // bounds draws (23). It returns the first sum, and the height of λ's feedback.
 func (p *networkPlan) bounds() (first *node, top vg.Length) {
 	const upperDrop = 68
-	lane, both := vg.Length(betaLoopTop+loopRoom+14), p.has("plambda") && p.has("qlambda")
+	lane, both := vg.Length(betaLoopTop+loopRoom+20), p.has("plambda") && p.has("qlambda")
 	if !p.has("g") {
 		lane = betaLoopTop + 10
 	}
 	if both {
-		lane += upperDrop - loopRoom + 8
+		lane += upperDrop - loopRoom + 2
 	}
 	top = lane + loopRoom
 	integrator, lambda := p.integrator("lambda", "κ₂", "(23)", lane, below)
@@ -225,7 +225,7 @@ func (p *networkPlan) rows(boundSum *node) (sum, pull *node) {
 	back := p.chain(last, pull, p.add(gainGlyph, 0, "μᵀ"))
 	p.link(beta, leftOf, back)
 	p.link(back, along, p.xSums[0]).negated()
-	p.notes = append(p.notes, "The rows are g ≤ 0, with the means μ and the bounds b.")
+	p.notes = append(p.notes, "The rows are g ≤ 0, with the means μ and the bounds b, and p presses on them.")
 	if equalities := len(p.families["p"]) - len(p.families["q"]); equalities > 0 && p.has("q") {
 		p.notes = append(p.notes, fmt.Sprintf("Equalities, here %d, need no projection.", equalities))
 	}

@@ -193,7 +193,7 @@ func (p *plan) draw() *scene {
 		} else {
 			s.arrow(points...)
 		}
-		if l.route == feedback {
+		if l.route == feedback || l.to.glyph == pointGlyph {
 			s.pointBack(points)
 		}
 		if tip.X < l.to.at.X {

@@ -159,16 +159,7 @@ func (s *scene) pointBack(points []vg.Point) {
 
 func (s *scene) junction(at vg.Point) { s.marks = append(s.marks, circle(at, 2)...) }
 
-// widthOf allows for East Asian characters, which only an SVG's viewer can draw.
-func widthOf(line string, size vg.Length) vg.Length {
-	width := picture.Text(size).Width(line)
-	for _, r := range line {
-		if r >= 0x2e80 {
-			width += 0.3 * size
-		}
-	}
-	return width
-}
+func widthOf(line string, size vg.Length) vg.Length { return picture.Text(size).Width(line) }
 
 // text writes one line, whose middle height is at.Y.
 func (s *scene) text(at vg.Point, align draw.XAlignment, size vg.Length, ink color.Color, line string) vg.Rectangle {

@@ -59,7 +59,7 @@ func Schematic(c *circuit.Circuit, n *circuit.Network, name string) (*Diagram, e
 	if err != nil {
 		return nil, err
 	}
-	title := fmt.Sprintf("%s: %s in RNN%d", safetext.Name(c.Graph.Flow.Problem.Name), safetext.Name(name), n.Number)
+	title := fmt.Sprintf("%s: %s in RNN%d", safetext.Label(c.Graph.Flow.Problem.Name), safetext.Label(name), n.Number)
 	return &Diagram{title, schematicOf(c, n, signals...)}, nil
 }
 
@@ -82,10 +82,17 @@ func schematicOf(c *circuit.Circuit, n *circuit.Network, signals ...circuit.Sign
 	return v
 }
 
+// typeset turns the ASCII of a deck's equations into symbols.
+var typeset = strings.NewReplacer(
+	"kappa1 x'", "κ₁ dx/dt", "kappa2 z'", "κ₂ dz/dt", "kappa2 beta'", "κ₂ dβ/dt", "kappa2 lambda'", "κ₂ dλ/dt", "kappa2 gamma'", "κ₂ dγ/dt",
+	"grad f", "∂f/∂x", "grad_x g", "∂g/∂x", "grad_z g", "∂g/∂z", "grad h", "∂h/∂z", "sqrt(gamma1)", "√γ₁", "sqrt(gamma2)", "√γ₂", "sqrt", "√",
+	"mu'", "μᵀ", "x' ", "xᵀ", "L'", "Lᵀ", "phi'", "φ′", "z0", "z₀", "^2", "²", ")+", ")₊", "-", "−", "+ l ", "+ ℓ ", "bound l", "bound ℓ",
+	"beta", "β", "lambda", "λ", "gamma", "γ", "Phi", "Φ", "phi", "φ", "Sigma", "Σ", "sigma", "σ")
+
 // stagesOf splits a block's parts into its own stage, its inverter and its buffers.
 func stagesOf(c *circuit.Circuit, n *circuit.Network, s circuit.Signal) (stages []*stage) {
 	b := &c.Graph.Blocks[s]
-	own := &stage{heading: []string{c.Describe(s), b.Family.Equation}}
+	own := &stage{heading: []string{c.Describe(s), typeset.Replace(b.Family.Equation)}}
 	inverter := &stage{heading: []string{"inverter of " + b.Name}}
 	stages = []*stage{own, inverter}
 	for i := sort.Search(len(n.Parts), func(i int) bool { return n.Parts[i].Block >= s }); i < len(n.Parts) && n.Parts[i].Block == s; i++ {

@@ -22,7 +22,7 @@ const (
 	pinPitch   = 12 // of an op-amp's and a multiplier's inputs
 )
 
-func textWidth(text string) vg.Length { return picture.Text(labelSize).Width(text) }
+func textWidth(text string) vg.Length { return widthOf(text, labelSize) }
 
 // sheet is a stage as it is drawn.
 type sheet struct {

@@ -3,7 +3,6 @@
 package picture
 
 import (
-	"bytes"
 	"fmt"
 	"image/color"
 	"image/png"
@@ -83,9 +82,9 @@ func Write(w io.Writer, format Format, size vg.Point, paint func(draw.Canvas)) e
 	}
 	switch format {
 	case SVG:
-		c := vgsvg.New(size.X, size.Y)
+		c := &svgCanvas{Canvas: vgsvg.New(size.X, size.Y)}
 		fill(c)
-		return writeSVG(w, c)
+		return c.write(w)
 	case PNG:
 		// Large pictures are drawn less finely, and huge ones as finely as memory allows.
 		within := func(pixels float64) float64 { return math.Sqrt(pixels / float64(size.X/vg.Inch*size.Y/vg.Inch)) }
@@ -100,18 +99,4 @@ func Write(w io.Writer, format Format, size vg.Point, paint func(draw.Canvas)) e
 		return err
 	}
 	return fmt.Errorf("there is no picture format %q", format)
-}
-
-// svgMends name stand-ins for the font, and drop two characters that XML forbids.
-var svgMends = strings.NewReplacer(
-	`style="font-family:Liberation Sans;font-variant:normal;font-weight:normal;font-style:normal;`,
-	`style="font-family:Liberation Sans,Arial,Helvetica,sans-serif;`, "\ufffe", "", "\uffff", "")
-
-func writeSVG(w io.Writer, c *vgsvg.Canvas) error {
-	var svg bytes.Buffer
-	if _, err := c.WriteTo(&svg); err != nil {
-		return err
-	}
-	_, err := svgMends.WriteString(w, svg.String())
-	return err
 }
