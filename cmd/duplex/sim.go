@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -32,6 +33,8 @@ Example:
   duplex sim duplex.cir -o duplex.raw --stats`,
 		Flags: []cli.Flag{
 			outputFlag("write `FILE`: an ngspice binary rawfile, or CSV if it ends in .csv"),
+			&cli.StringFlag{Name: "plot", Usage: "draw the signals in `FILE`: .svg, .png or .pdf", TakesFile: true},
+			&cli.StringFlag{Name: "signals", Usage: "plot only these `NAMES`, such as out,i(v1),n1_x*", DefaultText: "the first that are saved"},
 			&cli.StringFlag{Name: "engine", Value: "go", Usage: "`NAME`: go or ngspice"},
 			&cli.StringFlag{Name: "analysis", Usage: "run only this `KIND`: tran, ac, dc, noise or op", DefaultText: "all, or for CSV the first of these"},
 			&cli.StringFlag{Name: "reltol", Usage: "relative `TOLERANCE`", DefaultText: "the deck's, or 1e-3"},
@@ -67,8 +70,8 @@ func simSettings(c *cli.Context) (s spice.Settings, err error) {
 	switch engine := c.String("engine"); {
 	case engine != "go" && engine != "ngspice":
 		return s, usagef("--engine must be go or ngspice, not %q", engine)
-	case c.String("output") == "":
-		return s, usagef("sim needs -o FILE (see \"duplex sim --help\")")
+	case c.String("output") == "" && c.String("plot") == "":
+		return s, usagef("sim needs -o FILE or --plot FILE (see \"duplex sim --help\")")
 	}
 	if c.IsSet("reltol") {
 		if s.RelTol, err = quantity.Parse(c.String("reltol"), quantity.None); err != nil {
@@ -110,24 +113,34 @@ func simulateDeck(c *cli.Context) error {
 	if warn(c, warnings...); err != nil {
 		return err
 	}
-	if err := checkOutputs(deck.Files, output); err != nil {
+	plot, err := readSignalPlot(c, deck)
+	if err = cmp.Or(err, checkOutputs(deck.Files, output, c.String("plot"))); err != nil {
 		return err
 	}
 
 	report := simReport{Engine: c.String("engine")}
 	var batch atomicfile.Batch
 	defer batch.Discard()
-	err = batch.AddFile(output, func(file *os.File) (err error) {
-		var sink wave.Sink = &countingSink{Sink: spice.NewRawWriter(file), report: &report}
-		if isCSV {
-			sink = &withoutTotals{Sink: &countingSink{Sink: wave.NewCSV(file), report: &report}}
-		}
+	simulate := func(sink wave.Sink) (err error) {
 		if report.Engine == "ngspice" {
-			return runNgspice(c, deck, sink, settings)
+			return runNgspice(c, deck, plot.beside(sink), settings)
 		}
-		report.simWork, err = runGoEngine(c, deck, sink, settings)
+		report.simWork, err = runGoEngine(c, deck, plot.beside(sink), settings)
 		return err
-	})
+	}
+	if output == "" {
+		err = simulate(&countingSink{Sink: noFile{}, report: &report})
+	} else {
+		err = batch.AddFile(output, func(file *os.File) error {
+			if isCSV {
+				return simulate(&withoutTotals{Sink: &countingSink{Sink: wave.NewCSV(file), report: &report}})
+			}
+			return simulate(&countingSink{Sink: spice.NewRawWriter(file), report: &report})
+		})
+	}
+	if err == nil {
+		err = plot.draw(c, &batch)
+	}
 	if err == nil {
 		err = batch.Commit()
 	}

@@ -39,21 +39,44 @@ func newFigure(title string, rows ...[]*plot.Plot) *Figure {
 	return &Figure{title: safetext.Line(title), panels: rows, width: 330, heights: []vg.Length{260}}
 }
 
+const gap = 14 // points between panels
+
+// measure returns the figure's size, and the height of its heading.
+func (f *Figure) measure() (size vg.Point, heading vg.Length) {
+	heading = 4
+	if f.title != "" {
+		heading += 24
+	}
+	if f.note != "" {
+		heading += 16
+	}
+	size = vg.Point{X: max(f.width*vg.Length(len(f.panels[0])), style(13).Width(f.title)+2*gap), Y: heading}
+	for i := range f.panels {
+		size.Y += f.heights[i%len(f.heights)]
+	}
+	return size, heading
+}
+
+// Bands returns the parts between which a page may break, with y counted down
+// from the top: one for each round of the rows' heights, the first with the heading.
+func (f *Figure) Bands() (bands []vg.Rectangle) {
+	size, bottom := f.measure()
+	top := vg.Length(0)
+	for i := range f.panels {
+		if bottom += f.heights[i%len(f.heights)]; (i+1)%len(f.heights) == 0 {
+			bands, top = append(bands, vg.Rectangle{Min: vg.Point{Y: top}, Max: vg.Point{X: size.X, Y: bottom}}), bottom
+		}
+	}
+	return bands
+}
+
 // Write draws the figure in the format that path asks for.
 func (f *Figure) Write(w io.Writer, path string) error {
-	const gap = 14
 	format, err := picture.FormatOf(path)
 	if err != nil {
 		return err
 	}
-	heading := vg.Length(28)
-	if f.note != "" {
-		heading += 16
-	}
-	size := vg.Point{X: max(f.width*vg.Length(len(f.panels[0])), style(13).Width(f.title)+2*gap), Y: heading}
-	for i := range f.panels {
-		size.Y += f.heights[i%len(f.heights)]
-	}
+	size, heading := f.measure()
 	width := size.X / vg.Length(len(f.panels[0]))
 	return picture.Write(w, format, size, func(page draw.Canvas) {
 		page.FillText(style(13), vg.Point{X: size.X / 2, Y: size.Y - 14}, f.title)
@@ -69,10 +92,22 @@ func (f *Figure) Write(w io.Writer, path string) error {
 				indents[i], top = row[j].DataCanvas(tiles[i]).Min.X, top-height
 			}
 			for i, row := range f.panels {
-				row[j].Draw(draw.Crop(tiles[i], slices.Max(indents)-indents[i], 0, 0, 0))
+				drawPanel(*row[j], draw.Crop(tiles[i], slices.Max(indents)-indents[i], 0, 0, 0))
 			}
 		}
 	})
+}
+
+// drawPanel centres a panel's title over its data, as far as there is room, and not over its axis too.
+func drawPanel(p plot.Plot, tile draw.Canvas) {
+	title, ink := p.Title.Text, p.Title.TextStyle
+	if title != "" {
+		p.Title.Text = " "
+	}
+	data := p.DataCanvas(tile)
+	centre := max(min(data.Center().X, tile.Max.X-ink.Width(title)/2), tile.Center().X)
+	p.Draw(tile)
+	tile.FillText(ink, vg.Point{X: centre, Y: tile.Max.Y + ink.FontExtents().Descent}, title)
 }
 
 // newPanel returns an empty plot with a faint grid.
@@ -81,7 +116,7 @@ func newPanel(title, x, y string) *plot.Plot {
 	p.Title.Text, p.X.Label.Text, p.Y.Label.Text = title, x, y
 	p.Title.TextStyle.Font, p.Title.Padding, p.Legend.TextStyle.Font = sans(11), 4, sans(9)
 	for _, axis := range []*plot.Axis{&p.X, &p.Y} {
-		axis.Label.TextStyle.Font, axis.Tick.Label.Font = sans(10), sans(9)
+		axis.Label.TextStyle.Font, axis.Label.Padding, axis.Tick.Label.Font = sans(10), 3, sans(9)
 	}
 	grid := plotter.NewGrid()
 	grid.Vertical.Color, grid.Horizontal.Color = faint, faint

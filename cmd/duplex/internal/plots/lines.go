@@ -33,12 +33,17 @@ func (l path) Plot(c draw.Canvas, p *plot.Plot) {
 	for i := range points {
 		points[i] = vg.Point{X: x(l.x[i]), Y: y(l.y[i])}
 	}
-	c.StrokeLines(l.LineStyle, append(simplify(nil, points), points[len(points)-1]))
+	const unseen = 0.08 // points
+	c.StrokeLines(l.LineStyle, simplified(points, unseen))
+}
+
+// simplified returns a line that stays within a distance of the points.
+func simplified(points []vg.Point, unseen float64) []vg.Point {
+	return append(simplify(nil, points, unseen), points[len(points)-1])
 }
 
 // simplify appends all but the last of the points that Ramer, Douglas and Peucker's method keeps.
-func simplify(kept, points []vg.Point) []vg.Point {
-	const unseen = 0.08 // points
+func simplify(kept, points []vg.Point, unseen float64) []vg.Point {
 	a, chord := points[0], points[len(points)-1].Sub(points[0])
 	farthest, distance := 0, unseen*math.Hypot(float64(chord.X), float64(chord.Y))
 	for i, p := range points[:len(points)-1] {
@@ -49,7 +54,7 @@ func simplify(kept, points []vg.Point) []vg.Point {
 	if farthest == 0 {
 		return append(kept, a)
 	}
-	return simplify(simplify(kept, points[:farthest+1]), points[farthest:])
+	return simplify(simplify(kept, points[:farthest+1], unseen), points[farthest:], unseen)
 }
 
 // endLabels name lines at their right ends, outside the panel.
@@ -89,18 +94,28 @@ func (list endLabels) Plot(c draw.Canvas, p *plot.Plot) {
 // linearAxis leaves a little room round an axis's data, and prints its ticks with
 // just the digits that tell them apart.
 func linearAxis(axis *plot.Axis) {
+	unitAxis(axis, func(v float64) string { return fmt.Sprintf("%.12g", v) })
+}
+
+// unitAxis is linearAxis with another way to print a tick.
+func unitAxis(axis *plot.Axis, label func(float64) string) {
 	room := cmp.Or(max(0.04*(axis.Max-axis.Min), 1e-9*math.Abs(axis.Max)), 1)
 	axis.Min, axis.Max = axis.Min-room, axis.Max+room
-	axis.Tick.Marker = plot.TickerFunc(func(low, high float64) (ticks []plot.Tick) {
+	axis.Tick.Marker = plot.TickerFunc(func(low, high float64) []plot.Tick {
 		step := math.Pow10(int(math.Floor(math.Log10((high - low) / 3))))
 		if count := (high - low) / step; count > 15 {
 			step *= 5
 		} else if count > 7 {
 			step *= 2
 		}
-		for k := math.Ceil(low / step); k*step <= high; k++ {
-			ticks = append(ticks, plot.Tick{Value: k * step, Label: fmt.Sprintf("%.12g", cmp.Or(k*step, 0))})
-		}
-		return ticks
+		return ticksEvery(step, low, high, label)
 	})
+}
+
+func ticksEvery(step, low, high float64, label func(float64) string) (ticks []plot.Tick) {
+	const most = 100 // in case the step is lost in the rounding of its multiples
+	for k := math.Ceil(low / step); k*step <= high && len(ticks) < most; k++ {
+		ticks = append(ticks, plot.Tick{Value: k * step, Label: label(cmp.Or(k*step, 0))})
+	}
+	return ticks
 }

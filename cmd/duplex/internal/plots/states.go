@@ -58,13 +58,16 @@ func comparisonFigure(c *board.Comparison, subject string) *Figure {
 	return f
 }
 
+// timeSpan returns the first and last times that plots show.
+func timeSpan(c *board.Comparison) (first, last float64) {
+	return c.Deck.Circuit.Options.Kappa.Fast() / 20, c.Times[len(c.Times)-1]
+}
+
 // timePanel has a logarithmic time axis, which gives both time constants room.
 func timePanel(c *board.Comparison, title, y string) *plot.Plot {
 	p := newPanel(title, "time after release", y)
-	p.X.Min, p.X.Max = c.Deck.Circuit.Options.Kappa.Fast()/20, c.Times[len(c.Times)-1]
-	low, high := p.X.Min, p.X.Max
 	logAxis(&p.X, seconds)
-	p.X.Min, p.X.Max = low, high
+	p.X.Min, p.X.Max = timeSpan(c)
 	return p
 }
 
@@ -81,11 +84,15 @@ func series(states []flow.State, of func(flow.State) float64) []float64 {
 	return values
 }
 
+func idealLine(ink color.NRGBA) draw.LineStyle {
+	ink.A = 0x48
+	return draw.LineStyle{Color: ink, Width: 3.2}
+}
+
 // overlay draws one figure of a network's state from each trace, and returns the circuit's.
 func overlay(p *plot.Plot, c *board.Comparison, network int, ink color.NRGBA, of func(flow.State) float64) []float64 {
-	pale, analog := ink, series(c.Analog.States[network], of)
-	pale.A = 0x48
-	addPath(p, c.Times, series(c.Ideal.States[network], of), draw.LineStyle{Color: pale, Width: 3.2})
+	analog := series(c.Analog.States[network], of)
+	addPath(p, c.Times, series(c.Ideal.States[network], of), idealLine(ink))
 	addPath(p, c.Times, analog, draw.LineStyle{Color: ink, Width: 0.9})
 	if c.Ngspice != nil {
 		addPath(p, c.Times, series(c.Ngspice.States[network], of), draw.LineStyle{Color: color.Black, Width: 0.7, Dashes: []vg.Length{2, 4}})
@@ -129,9 +136,9 @@ func statePanel(c *board.Comparison, g flow.Group, network int) (*plot.Plot, end
 	}
 	var ends endLabels
 	for _, i := range entries {
-		name, ink := fmt.Sprint(g.Symbol(), i+1), palette[i%len(palette)]
+		name, ink := fmt.Sprint(g.Symbol(), f.Number(f.Index(g, i))+1), palette[i%len(palette)]
 		if g == flow.X {
-			name = shortName(f.Problem.VariableName(i))
+			name = shorten(f.Problem.VariableName(i), 14)
 		}
 		values := overlay(p, c, network, ink, func(y flow.State) float64 { return f.Part(g, y)[i] })
 		ends = append(ends, endLabel{name, values[len(values)-1], ink})
@@ -141,8 +148,7 @@ func statePanel(c *board.Comparison, g flow.Group, network int) (*plot.Plot, end
 	return p, ends
 }
 
-func shortName(name string) string {
-	const longest = 14
+func shorten(name string, longest int) string {
 	runes := []rune(safetext.Name(name))
 	if len(runes) <= longest {
 		return string(runes)
