@@ -60,6 +60,9 @@ func (c *Circuit) idealSum(n *Network, s Signal, factor float64) *netlist.Expr {
 		}
 		sum = apply(sign, sum, apply("*", number(math.Abs(gain)), voltage(net)))
 	}
+	if b.reach > 0 {
+		sum = apply("*", number(-factor*c.dataGain(s)), voltage(c.dataNet(n, s)))
+	}
 	for _, t := range b.Terms {
 		add(factor*c.ranging.gain(s, t), c.Net(n, t.Input))
 	}

@@ -20,6 +20,7 @@ type Circuit struct {
 	ranging  ranging
 	polarity []polarity
 	shared   *netlist.Netlist
+	data     []datum // the constants that come through DACs, by ascending block
 }
 
 // Network is one of the two recurrent networks, as parts.
@@ -61,6 +62,7 @@ const (
 	Input    Role = "input"    // carries a term or the constant to the summing node
 	Reset    Role = "reset"    // holds an integrator at its initial state
 	Trim     Role = "trim"     // the trim DAC and its resistor
+	Data     Role = "data"     // the DAC for a mean of the objective or a bound, and its resistor
 	Inverter Role = "inverter" // makes the signal's opposite, for those who read it
 	Buffer   Role = "buffer"   // repeats the signal, where one output could not drive all who read it
 )
@@ -104,6 +106,7 @@ func New(g *Graph, peaks Peaks, options Options) (*Circuit, error) {
 			c.polarity[s] = 1
 		}
 	}
+	c.fitData()
 	for i, kappa := range c.Options.Kappa.Pair() {
 		c.Networks[i] = &Network{Number: i + 1, Kappa: kappa, prefix: "n" + strconv.Itoa(i+1) + "_"}
 		lower(c, c.Networks[i])

@@ -23,39 +23,36 @@ type Schedule struct {
 // Deck returns a netlist of both networks, with a transient that follows the
 // schedule and saves the states.
 func (c *Circuit) Deck(s Schedule) *netlist.Netlist {
-	d := c.newDeck()
-	release, edge := c.ResetTime(), c.Options.Kappa.Fast()/1000
-	for i, n := range c.Networks {
-		volts := c.holding(n, s.Starts[i])
-		for index, v := range s.Trims[i] {
-			volts[c.TrimDAC(n, index)] = v
-		}
-		c.addNetwork(d, n, volts, netlist.Element{Wave: &netlist.Wave{Shape: netlist.Piecewise, Args: []*netlist.Expr{
-			number(0), number(Holding), number(release - edge/2), number(Holding), number(release + edge/2), number(Released),
-		}}})
+	release := c.ResetTime()
+	var drives [2][]Drive
+	for i := range drives {
+		held := Drive{Start: c.StartVolts(s.Starts[i]), Trim: s.Trims[i], Reset: Holding}
+		drives[i] = []Drive{held, {release, held.Start, held.Trim, Released}}
 	}
-	d.Notes = append(d.Notes, fmt.Sprintf("The networks are held at their initial states, and released at %g s.", significant(release)),
-		"The .save cards keep the states alone; remove them to keep every net.")
-	d.Transient = c.Transient(release + s.Run)
-	return d
+	return c.replay(drives, release+s.Run, fmt.Sprintf("The networks are held at their initial states, and released at %g s.", significant(release)))
 }
 
-// holding returns, by designator, the volts of the start DACs and integrators'
-// capacitors at a state. Charged from the outset, those spare a simulator a slow
-// pass through x = z = 0, where the quotients run to their rails.
-func (c *Circuit) holding(n *Network, y flow.State) map[string]float64 {
-	volts := map[string]float64{}
-	for index, v := range c.StartVolts(y) {
-		volts[c.StartDAC(n, index)], volts["C"+c.Net(n, Signal(index))] = v, v
+// Replay returns a netlist of both networks whose sources repeat some drives, of
+// which each network's first is at time 0, for so many seconds.
+func (c *Circuit) Replay(drives [2][]Drive, seconds float64) *netlist.Netlist {
+	return c.replay(drives, seconds, "The sources replay the supervisor's resets, restarts and trims.")
+}
+
+func (c *Circuit) replay(drives [2][]Drive, seconds float64, note string) *netlist.Netlist {
+	d := c.newDeck()
+	for i, n := range c.Networks {
+		c.addNetwork(d, n, drives[i])
 	}
-	return volts
+	d.Notes = append(d.Notes, note, "The .save cards keep the states alone; remove them to keep every net.")
+	d.Transient = c.Transient(seconds)
+	return d
 }
 
 // Bench returns a netlist of one network, held at a state, with its trim DACs at
 // zero. A controller runs it by changing its sources.
 func (c *Circuit) Bench(n *Network, start flow.State) *netlist.Netlist {
 	d := c.newDeck()
-	c.addNetwork(d, n, c.holding(n, start), netlist.Element{Value: number(Holding)})
+	c.addNetwork(d, n, []Drive{{Start: c.StartVolts(start), Reset: Holding}})
 	d.Transient = c.Transient(c.Options.Kappa.Slow())
 	return d
 }
@@ -104,9 +101,10 @@ func (c *Circuit) newDeck() *netlist.Netlist {
 	return d
 }
 
-// addNetwork appends a network, block by block. volts has the DACs' outputs and
-// the capacitors' first voltages by designator, and reset the value or wave of the reset line.
-func (c *Circuit) addNetwork(d *netlist.Netlist, n *Network, volts map[string]float64, reset netlist.Element) {
+// addNetwork appends a network, block by block, with sources that follow some drives.
+func (c *Circuit) addNetwork(d *netlist.Netlist, n *Network, drives []Drive) {
+	sources := c.sources(n, drives)
+	reset := sources[n.ResetSource()]
 	reset.Name, reset.Nodes = n.ResetSource(), []string{n.resetNet(), Ground}
 	rule := strings.Repeat("=", 70)
 	reset.Comments = []string{"", rule, fmt.Sprintf("RNN%d: kappa1 = %s, kappa2 = %s", n.Number, ascii(n.Kappa.X, quantity.Second), ascii(n.Kappa.Rest, quantity.Second))}
@@ -123,7 +121,7 @@ func (c *Circuit) addNetwork(d *netlist.Netlist, n *Network, volts map[string]fl
 	for s := range Signal(len(c.Graph.Blocks)) {
 		first := len(d.Elements)
 		for ; len(rest) > 0 && rest[0].Block == s; rest = rest[1:] {
-			d.Elements = append(d.Elements, c.element(&rest[0], volts))
+			d.Elements = append(d.Elements, c.element(&rest[0], sources))
 		}
 		if c.Options.Level == BehavioralLevel {
 			d.Elements = append(d.Elements, c.idealBlock(n, s)...)
@@ -155,21 +153,19 @@ var asciiUnits = strings.NewReplacer("µ", "u", string(quantity.Ohm), "ohm")
 func ascii(v float64, unit quantity.Unit) string { return asciiUnits.Replace(quantity.Format(v, unit)) }
 
 // element returns a part's card, with the chip's errors.
-func (c *Circuit) element(p *Part, volts map[string]float64) netlist.Element {
+func (c *Circuit) element(p *Part, sources map[string]netlist.Element) netlist.Element {
 	set, chip := &c.Options.Parts, c.Options.Chip
 	e := netlist.Element{Name: p.Designator, Nodes: p.Pins}
 	switch p.Kind {
 	case Resistor, Capacitor:
 		e.Value = number(c.Value(p))
-		if v, charged := volts[p.Designator]; charged {
-			e.Params = []netlist.Param{param("ic", v)}
-		}
+		e.Params = sources[p.Designator].Params
 	case Diode:
 		e.Ref = diodeModel
 	case Switch:
 		e.Ref = switchModel
 	case DAC:
-		e.Value = netlist.Number(volts[p.Designator])
+		e.Value, e.Wave = sources[p.Designator].Value, sources[p.Designator].Wave
 	case OpAmp:
 		if e.Ref = opAmpModel; chip != 0 && set.OpAmp.Model == nil {
 			errs := chip.OpAmp(p.Designator, &set.OpAmp)

@@ -57,6 +57,7 @@ type Block struct {
 	Constraint int // the constraint of Flow.Problem that the block belongs to, or -1
 
 	least float64 // a size that the output may reach, even if no run has shown it
+	reach float64 // if above 0, Constant comes through a DAC that can make it this large
 }
 
 // Graph is one network of Figure 1, as blocks. The first Flow.Len() are the
@@ -95,6 +96,9 @@ func (g *Graph) trimIndex(s Signal) (int, bool) {
 	k, found := slices.BinarySearch(g.trimmed[first:first+g.Flow.Size(flow.Beta)], s)
 	return first + k, found
 }
+
+// constantSize returns the largest magnitude that the block's constant may have.
+func (b *Block) constantSize() float64 { return max(math.Abs(b.Constant), b.reach) }
 
 func (b *Block) sum(values []float64) float64 {
 	u := b.Constant
@@ -173,6 +177,11 @@ func (g *Graph) feed(s Signal, terms ...Term) {
 			g.Blocks[s].Terms = append(g.Blocks[s].Terms, t)
 		}
 	}
+}
+
+// supply makes a block's constant sign times one of the flow's inputs.
+func (g *Graph) supply(s Signal, sign float64, in flow.Input) {
+	g.Blocks[s].Constant, g.Blocks[s].reach = sign*in.Value, in.Reach
 }
 
 func (g *Graph) sum(family *Family, o owner, constant float64, terms ...Term) Signal {

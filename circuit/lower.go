@@ -33,6 +33,9 @@ func lower(c *Circuit, n *Network) {
 		l.add(Signal(index), Reset, DAC, c.StartDAC(n, index), 0, c.startNet(n, index), Ground)
 		l.add(s, Trim, DAC, c.TrimDAC(n, index), 0, c.trimNet(n, index), Ground)
 	}
+	for _, d := range c.data {
+		l.add(d.block, Data, DAC, "V"+c.dataNet(n, d.block), 0, c.dataNet(n, d.block), Ground)
+	}
 	if c.Options.Level == OpAmpLevel {
 		// Integrators come last, so that every other output's own load is known before it is read.
 		for i := range g.Blocks {
@@ -84,7 +87,9 @@ func (l *lowering) weights(s Signal) []weight {
 		}})
 	}
 	fixed := func(net string) func(float64) string { return func(float64) string { return net } }
-	if b.Constant != 0 {
+	if b.reach > 0 {
+		keep(weight{"data", l.dataGain(s), Data, fixed(l.dataNet(l.network, s))})
+	} else if b.Constant != 0 {
 		reference := PositiveReference
 		if inputPolarity(out, b.Constant) < 0 {
 			reference = NegativeReference

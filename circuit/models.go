@@ -40,9 +40,11 @@ func definitions(set *parts.Set) (*netlist.Netlist, error) {
 }
 
 // significant rounds to digits that ngspice reads exactly, in a formula too.
-func significant(v float64) float64 {
-	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(v, 'e', 8, 64), 64)
-	return rounded
+func significant(v float64) float64 { return rounded(v, 9) }
+
+func rounded(v float64, digits int) float64 {
+	v, _ = strconv.ParseFloat(strconv.FormatFloat(v, 'e', digits-1, 64), 64)
+	return v
 }
 
 func number(v float64) *netlist.Expr { return netlist.Number(significant(v)) }

@@ -98,8 +98,8 @@ func (b *builder) integrators() {
 // objective feeds -∇f to x.
 func (b *builder) objective() {
 	row, o := &b.Flow.Objective, owner{"0", -1, -1}
-	for i, mean := range row.Mean {
-		b.Blocks[b.state(flow.X, i)].Constant = -mean
+	for i := range row.Mean {
+		b.supply(b.state(flow.X, i), -1, b.Flow.CostInput(i))
 	}
 	if row.Uncertain() {
 		s, feedGradient := b.deviation(row, o)
@@ -147,7 +147,8 @@ func (b *builder) linear(row *flow.Row, weights []float64) []Term {
 // at g, so that the projection sees it too.
 func (b *builder) multiplier(k int, terms []Term) Signal {
 	row, o, beta := &b.Flow.Rows[k], b.rowOwner(k), b.state(flow.Beta, k)
-	g := b.sum(rowFamily, o, -row.Bound, terms...)
+	g := b.sum(rowFamily, o, 0, terms...)
+	b.supply(g, -1, b.Flow.RowInput(k))
 	b.trimmed[beta] = g
 	b.feed(beta, Term{g, 1})
 	p := b.add(pullFamily, o, Block{Kind: Rectifier, Terms: []Term{{beta, 1}, {g, 1}}, least: b.Blocks[beta].least})
@@ -260,24 +261,25 @@ func (b *builder) project(m Signal, constant float64, terms ...Term) {
 }
 
 // push builds p = (side·m + c)₊, and feeds side·p to m and -∇c·p to the states in c.
-func (b *builder) push(family *Family, m Signal, side, constant float64, terms ...Term) {
+func (b *builder) push(family *Family, m Signal, side, constant float64, terms ...Term) Signal {
 	p := b.add(family, b.owner(m), Block{Kind: Rectifier, Constant: constant, Terms: append(slices.Clone(terms), Term{m, side}), least: b.Blocks[m].least})
 	b.feed(m, Term{p, side})
 	for _, t := range terms {
 		b.feed(t.Input, Term{p, -t.Weight})
 	}
+	return p
 }
 
 // bound builds (23), with a projection for each bound that the variable has.
 func (b *builder) bound(j int) {
 	bound, lambda := b.Flow.Bounds[j], b.state(flow.Lambda, j)
-	x := b.state(flow.X, bound.Variable)
+	x, inputs := b.state(flow.X, bound.Variable), b.Flow.BoundInputs(j)
 	b.feed(lambda, Term{lambda, -1})
 	if !math.IsInf(bound.Lower, 0) {
-		b.push(lowerFamily, lambda, 1, bound.Lower, Term{x, -1})
+		b.supply(b.push(lowerFamily, lambda, 1, 0, Term{x, -1}), 1, inputs[0])
 	}
 	if !math.IsInf(bound.Upper, 0) {
-		b.push(upperFamily, lambda, -1, -bound.Upper, Term{x, 1})
+		b.supply(b.push(upperFamily, lambda, -1, 0, Term{x, 1}), -1, inputs[1])
 	}
 }
 

@@ -81,7 +81,7 @@ func (r *ranging) spread() {
 
 // drive returns the root sum of squares of a block's terms at full scale.
 func (r *ranging) drive(b *Block) float64 {
-	drive := math.Abs(b.Constant)
+	drive := b.constantSize()
 	for _, t := range b.Terms {
 		drive = math.Hypot(drive, t.Weight*r.full[t.Input])
 	}
@@ -107,7 +107,7 @@ func (r *ranging) gain(s Signal, t Term) float64 { return t.Weight * r.full[t.In
 func (r *ranging) trimReach(s Signal, share float64) float64 {
 	const offsets = 0.05 / FullScale
 	b := &r.graph.Blocks[s]
-	reach := share*math.Abs(b.Constant) + offsets*r.full[s]
+	reach := share*b.constantSize() + offsets*r.full[s]
 	for _, t := range b.Terms {
 		reach += math.Abs(t.Weight) * (share*min(r.peak[t.Input], r.full[t.Input]) + offsets*r.full[t.Input])
 	}

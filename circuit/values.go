@@ -83,7 +83,7 @@ func (l *lowering) capacitor(s Signal, name string, farads float64, a, b string)
 func (l *lowering) connect(s Signal, weights []weight, sum string, unit float64) {
 	for _, w := range weights {
 		name, ohms := l.net(s)+"_"+w.name, unit/w.gain
-		if w.role == Trim {
+		if w.role == Trim || w.role == Data {
 			name += "_in" // the DAC's net has the plain name
 		}
 		if ohms <= mostResistance {

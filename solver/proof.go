@@ -12,6 +12,10 @@ import (
 // better local optimum. With Settings.Prove it gets all of MaxRounds.
 const extraRounds = 20
 
+// extraRefinements is how often the networks are asked to go on when the answer
+// is short of its own optimum.
+const extraRefinements = 2
+
 // Proof says how far an answer can be from the global optimum. It is computed
 // digitally, from the problem as the user gave it.
 type Proof struct {
@@ -40,7 +44,7 @@ func (s *search) judge(ctx context.Context, settings Settings) (*proof.Judgement
 	if settings.Prove > 0 {
 		last = s.maxRounds
 	}
-	for {
+	for prolonged := 0; ; {
 		judged := s.best
 		j, err := proof.Judge(ctx, p, judged.x, shares(p, judged.x), proof.Settings{Gap: settings.Prove, Serial: settings.Serial, Progress: settings.Proving})
 		if err == nil {
@@ -51,6 +55,11 @@ func (s *search) judge(ctx context.Context, settings Settings) (*proof.Judgement
 		}
 		for j.Elsewhere && settings.Patience == 0 && !s.best.beats(judged) && len(s.rounds) < last && !s.exhausted() {
 			if _, err := s.advance(ctx); err != nil {
+				return nil, err
+			}
+		}
+		for ; s.best == judged && !j.Elsewhere && j.Shortfall > proof.Short && settings.Patience == 0 && prolonged < extraRefinements; prolonged++ {
+			if err := s.prolong(ctx); err != nil {
 				return nil, err
 			}
 		}

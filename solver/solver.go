@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strings"
 
 	"golang.org/x/sync/errgroup"
 
@@ -21,7 +20,8 @@ type Network interface {
 	// Settle loads an initial state, releases it, waits for rest and reads the state.
 	Settle(ctx context.Context, start flow.State) (flow.State, error)
 	// Refine sharpens the equilibrium that Settle has just reached, and returns
-	// each further reading. The last should be the best.
+	// each further reading. The last should be the best. It is called again if the
+	// answer proves short, and may then go on or return nothing.
 	Refine(ctx context.Context) ([]flow.State, error)
 	// Clock returns the seconds for which the network has run.
 	Clock() float64
@@ -33,6 +33,7 @@ type Settings struct {
 	Backend   string      // the result's name for the networks
 	MaxRounds int         // T; 0 means 100
 	Patience  int         // rounds without a better point that end the search; 0 means 5
+	Start     flow.State  // if not nil, both networks' first initial state, such as an earlier answer
 	Serial    bool        // run the networks in turn, with the same result
 	Progress  func(Round) // called after each round, if not nil
 
@@ -95,7 +96,8 @@ type runner struct {
 	Network
 	index   int
 	known   []*candidate
-	retired bool // it did not come to rest, and is not run again
+	latest  *candidate // of its last run, unless that failed
+	retired bool       // it did not come to rest, and is not run again
 	failure error
 }
 
@@ -113,7 +115,13 @@ func Solve(ctx context.Context, f *flow.Flow, networks [2]Network, settings Sett
 		flow: f, swarm: newSwarm(f, settings.Seed), serial: settings.Serial,
 		maxRounds: cmp.Or(settings.MaxRounds, defaultMaxRounds), progress: settings.Progress,
 	}
+	if settings.Start != nil && len(settings.Start) != f.Len() {
+		return nil, fmt.Errorf("the initial state has %d entries, and the flow has %d", len(settings.Start), f.Len())
+	}
 	for i, n := range networks {
+		if settings.Start != nil {
+			s.swarm.particles[i].position = settings.Start
+		}
 		s.runners[i] = &runner{Network: n, index: i}
 	}
 	patience := cmp.Or(settings.Patience, defaultPatience)
@@ -190,7 +198,20 @@ func (s *search) advance(ctx context.Context) (moved float64, err error) {
 
 // round settles both networks and updates the bests.
 func (s *search) round(ctx context.Context) (Round, error) {
-	var found [2]*candidate
+	found, err := s.both(ctx, func(ctx context.Context, r *runner) (*candidate, error) {
+		c, err := r.run(ctx, s.flow, s.swarm.particles[r.index].position)
+		r.failure = OfNetwork(r.index+1, err)
+		return c, err
+	})
+	if err != nil {
+		return Round{}, err
+	}
+	s.keep(found)
+	return Round{Objectives: [2]*float64{s.objective(found[0]), s.objective(found[1])}, Best: s.objective(s.best)}, nil
+}
+
+// both runs the networks that are not retired side by side, and counts their time.
+func (s *search) both(ctx context.Context, run func(context.Context, *runner) (*candidate, error)) (found [2]*candidate, err error) {
 	var seconds [2]float64
 	group, ctx := errgroup.WithContext(ctx)
 	if s.serial {
@@ -200,30 +221,30 @@ func (s *search) round(ctx context.Context) (Round, error) {
 		if r.retired {
 			continue
 		}
-		group.Go(func() error {
+		group.Go(func() (err error) {
 			began := r.Clock()
-			found[i], r.failure = r.run(ctx, s.flow, s.swarm.particles[i].position)
+			found[i], err = run(ctx, r)
 			seconds[i] = r.Clock() - began
-			switch StatusOf(r.failure) {
+			switch StatusOf(err) {
 			case Failed:
-				return r.failure
+				return err
 			case NoRest, Unbounded:
-				r.retired = true
+				r.retired, r.failure = true, cmp.Or(r.failure, OfNetwork(i+1, err))
 			}
 			return nil
 		})
 	}
-	if err := group.Wait(); err != nil {
-		return Round{}, err
-	}
+	err = group.Wait()
 	s.seconds += max(seconds[0], seconds[1])
+	return found, err
+}
 
-	var round Round
+// keep updates the bests.
+func (s *search) keep(found [2]*candidate) {
 	for i, c := range found {
 		if c == nil {
 			continue
 		}
-		round.Objectives[i] = s.objective(c)
 		if p := &s.swarm.particles[i]; p.best == nil || c.cost < p.best.cost {
 			p.best = c
 		}
@@ -231,13 +252,12 @@ func (s *search) round(ctx context.Context) (Round, error) {
 			s.best = c
 		}
 	}
-	round.Best = s.objective(s.best)
-	return round, nil
 }
 
 // run settles the network from one initial state. An equilibrium that it has
 // reached before is not refined again.
 func (r *runner) run(ctx context.Context, f *flow.Flow, start flow.State) (*candidate, error) {
+	r.latest = nil
 	first, err := r.Settle(ctx, start)
 	if err != nil {
 		return nil, err
@@ -252,10 +272,32 @@ func (r *runner) run(ctx context.Context, f *flow.Flow, start flow.State) (*cand
 		}
 		i, r.known = len(r.known), append(r.known, newCandidate(f, r.index, append([]flow.State{first}, more...)))
 	}
-	if r.known[i].x == nil {
+	if r.latest = r.known[i]; r.latest.x == nil {
 		return nil, errNoPoint
 	}
-	return r.known[i], nil
+	return r.latest, nil
+}
+
+// prolong has the networks refine their last runs further, and keeps what is better.
+func (s *search) prolong(ctx context.Context) error {
+	found, err := s.both(ctx, func(ctx context.Context, r *runner) (*candidate, error) {
+		if r.latest == nil {
+			return nil, r.failure
+		}
+		more, err := r.Refine(ctx)
+		if len(more) == 0 {
+			return nil, err
+		}
+		if r.latest = newCandidate(s.flow, r.index, slices.Concat(r.latest.readings, more)); r.latest.x == nil {
+			return nil, err
+		}
+		return r.latest, err
+	})
+	if err == nil {
+		s.keep(found)
+		s.rounds[len(s.rounds)-1].Best = s.objective(s.best)
+	}
+	return err
 }
 
 func (s *search) objective(c *candidate) *float64 {
@@ -288,10 +330,10 @@ func (s *search) result(backend string) *Result {
 		at := pointAt(p, f.Restore(f.Part(flow.X, reading)))
 		r.Trims = append(r.Trims, Trim{at.Objective, at.Probability, distance(at.X, r.X)})
 	}
-	for i, runner := range s.runners {
+	for _, runner := range s.runners {
 		if runner.retired {
 			symptom, _ := withoutSuspicion(runner.failure)
-			r.Warnings = append(r.Warnings, fmt.Sprintf("RNN%d was given up: %s", i+1, strings.TrimPrefix(symptom, fmt.Sprintf("RNN%d: ", i+1))))
+			r.Warnings = append(r.Warnings, symptom+"; that network was given up")
 		}
 	}
 	if far := distance(r.Uncorrected.X, r.X); far > farReading {

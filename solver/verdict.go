@@ -44,6 +44,15 @@ func StatusOf(err error) Status {
 	return Failed
 }
 
+// OfNetwork names the network, 1 or 2, in its failure. Networks do not name
+// themselves. An error that is not a network's failure passes through, like nil.
+func OfNetwork(number int, err error) error {
+	if status := StatusOf(err); status == Solved || status == Failed {
+		return err
+	}
+	return fmt.Errorf("RNN%d: %w", number, err)
+}
+
 // Verdict picks the more telling of the two networks' errors.
 func Verdict(first, second error) error {
 	for _, kind := range []error{flow.ErrUnbounded, flow.ErrInfeasible, flow.ErrOverload} {

@@ -1,7 +1,7 @@
 package board
 
 import (
-	"context"
+	"cmp"
 	"errors"
 	"fmt"
 	"maps"
@@ -9,222 +9,126 @@ import (
 	"slices"
 
 	"github.com/duplex/duplex/circuit"
-	"github.com/duplex/duplex/internal/quantity"
+	"github.com/duplex/duplex/internal/safetext"
 	"github.com/duplex/duplex/solver/flow"
+	"github.com/duplex/duplex/solver/problem"
 )
 
-const (
-	// negligibleShare, over K, is the lowest floor of a z. Below it the pull of
-	// Σz ≤ 1 on that z would be lost among the offsets.
-	negligibleShare = 0.004
-	// rangeStep is the factor by which an overload widens a range.
-	rangeStep = 3.0
-	// A block that overloads after this many widenings is not short of range: a
-	// quotient whose divisor is at zero does that. It is then tolerated.
-	maxWidenings = 3
-	// maxRerangings bounds the re-rangings in one settle of a problem that is
-	// known to have an equilibrium, and searchRerangings where that is not known.
-	maxRerangings    = 12
-	searchRerangings = 80
-	// refitMargin is a refitted circuit's expected peak over the value at its start.
-	refitMargin = 1.7
-)
+// ErrMisfit is wrapped by the error for a problem that a board cannot take.
+var ErrMisfit = errors.New("the problem does not fit the board")
 
-// board is one network behind its converters. It is a solver.Network.
-type board struct {
-	settings *Settings
-	index    int
-	search   bool // the problem may have no equilibrium
-	frozen   bool // the flow is not to be refitted
-	graph    *circuit.Graph
-	peaks    circuit.Peaks
-
-	base      *rig // runs graph; every settle starts on it
-	rig       *rig // is running now
-	watch     *flow.Watch
-	reading   flow.State
-	trims     []float64 // added to the rates, in the rig's scaled units; nil before the first trim
-	first     outcome   // of the last settle's first run, on base
-	window    float64   // in slow κ: the least for which a trimmed network must stand still
-	widenings map[string]int
-	tolerated map[string]bool
-	seconds   float64
-	warnings  []string
-
-	rerangings    int // in all settles
-	firstOverload string
+// Board is a design with one choice of parts: all that is needed to build it and
+// to drive it. It holds no solution and no initial state.
+type Board struct {
+	Problem *problem.Problem // the centre of the family that it solves
+	Plan    flow.Plan        // with the family's spread
+	Peaks   circuit.Peaks
+	Options circuit.Options // of no chip
+	Parts   []Part          // of both networks
 }
 
-// Clock returns the seconds spent on every reset, settle and trim so far.
-func (b *board) Clock() float64 { return b.seconds }
+// Part is one component of a board.
+type Part struct {
+	Designator string           `json:"designator"`
+	Kind       circuit.PartKind `json:"kind"`
+	Pins       []string         `json:"pins"`
+	Value      float64          `json:"value,omitempty"` // nominal: Ω or F
+}
 
-// Settle loads start, releases the network and reads it at rest.
-func (b *board) Settle(ctx context.Context, start flow.State) (flow.State, error) {
-	if b.base == nil {
-		var err error
-		if b.base, err = newRig(b.graph, b.peaks, b.index, b.settings); err != nil {
-			return nil, err
-		}
-	}
-	b.rig, b.watch, b.window, b.first = b.base, b.graph.Flow.Watch(negligibleShare, timeLimit), 0, outcome{}
-	b.widenings, b.tolerated, b.trims = map[string]int{}, map[string]bool{}, nil
-	if b.frozen {
-		b.watch.Freeze()
-	}
-	if err := b.load(ctx, start); err != nil {
+// Board fixes the design's parts. The options' chip and level do not matter.
+func (d *Design) Board(options circuit.Options) (*Board, error) {
+	options.Chip, options.Level = 0, circuit.OpAmpLevel
+	c, err := d.Circuit(options)
+	if err != nil {
 		return nil, err
 	}
-	base := b.base
-	err := b.await(ctx)
+	f := d.base.Flow
+	return &Board{Problem: f.Source(), Plan: f.Plan(), Peaks: maps.Clone(d.peaks), Options: c.Options, Parts: partsOf(c)}, nil
+}
+
+func partsOf(c *circuit.Circuit) (all []Part) {
+	for _, n := range c.Networks {
+		for _, p := range n.Parts {
+			all = append(all, Part{p.Designator, p.Kind, p.Pins, p.Value})
+		}
+	}
+	return all
+}
+
+// Design returns the board, set up for one problem of its family. Built with the
+// board's Options, on any chip, it has exactly the board's parts. The seed is the swarm's.
+func (b *Board) Design(p *problem.Problem, seed uint64) (*Design, error) {
+	d, c, err := b.rebuild(seed)
+	if err == nil {
+		_, err = b.program(d, c, p)
+	}
 	if err != nil {
-		b.base = base // ranges that grew in a failed run would spoil the next
+		return nil, err
 	}
-	return b.reading, err
+	return d, nil
 }
 
-func (b *board) load(ctx context.Context, y flow.State) error {
-	b.seconds += b.rig.ResetTime()
-	err := b.rig.load(ctx, y)
-	if err == nil && b.trims != nil {
-		b.rig.trim(b.trims) // a rebuilt circuit has much the same errors
+// rebuild returns the design of the board's own problem, with its circuit. It
+// fails unless those have the parts that the board lists.
+func (b *Board) rebuild(seed uint64) (*Design, *circuit.Circuit, error) {
+	if b.Problem == nil || b.Plan.Units.X == nil {
+		return nil, nil, errors.New("the board has no problem or no units")
 	}
-	return b.explain(err)
-}
-
-// await runs the released network to rest and reads it. On the way it changes
-// the circuit's ranges, or its flow, as the run asks.
-func (b *board) await(ctx context.Context) error {
-	for rerangings := 0; ; {
-		out, err := b.rig.run(ctx, b.watch, b.window, b.tolerated)
-		b.seconds += out.duration * b.rig.Options.Kappa.Slow()
-		if b.first.peaks == nil {
-			b.first = out
-		}
-		start := out.reading
-		switch {
-		case err != nil:
-			return b.explain(err)
-		case out.restart != nil:
-			start, err = out.restart, b.refit(out.restart)
-		case out.overloaded == nil:
-			b.reading, b.window = out.reading, max(b.window, out.duration*windowShare/2)
-			return nil
-		case rerangings == maxRerangings && !b.search || rerangings == searchRerangings:
-			return b.explain(fmt.Errorf("%w: %s is still beyond its range after %d changes of range", flow.ErrOverload, b.rig.Describe(out.overloaded[0]), rerangings))
-		default:
-			rerangings++
-			err = b.widen(out)
-		}
-		if err == nil {
-			err = b.load(ctx, start)
-		}
-		if err != nil {
-			return err
-		}
-	}
-}
-
-func (b *board) explain(err error) error {
-	if b.search {
-		return err
-	}
-	return hardwareFault(err, b.index, b.rig.Options)
-}
-
-// hardwareFault explains a network's failure to rest on a problem that is known
-// to have an equilibrium. Other errors pass through.
-func hardwareFault(err error, index int, o circuit.Options) error {
-	if errors.Is(err, flow.ErrInfeasible) || errors.Is(err, flow.ErrUnbounded) {
-		err = fmt.Errorf("%w: it runs away", flow.ErrNoRest)
-	}
-	// Within a few periods of its parts, a network overloads because it is unstable.
-	const few, plenty = 10, 50
-	periods := o.Kappa.Fast() * min(o.Parts.OpAmp.GBW, o.Parts.Multiplier.Bandwidth)
-	if errors.Is(err, flow.ErrOverload) && periods < few {
-		err = fmt.Errorf("%w: it runs into its rails", flow.ErrNoRest)
-	}
-	switch {
-	case !errors.Is(err, flow.ErrNoRest):
-		return err
-	case periods > plenty:
-		return fmt.Errorf("RNN%d: %w; the problem may be too ill-conditioned for these parts", index+1, err)
-	}
-	return fmt.Errorf("RNN%d: %w; κ = %s may be too small for op-amps of %s and multipliers of %s", index+1, err,
-		quantity.Format(o.Kappa.Fast(), quantity.Second), quantity.Format(o.Parts.OpAmp.GBW, quantity.Hertz),
-		quantity.Format(o.Parts.Multiplier.Bandwidth, quantity.Hertz))
-}
-
-// refit builds the flow that the watch asks for, ranged about the state y.
-func (b *board) refit(y flow.State) error {
-	g, err := circuit.NewGraph(b.watch.Flow())
+	f, err := b.Plan.Flow(b.Problem)
 	if err != nil {
-		return err
+		return nil, nil, err
 	}
-	peaks := circuit.Peaks{}
-	g.Estimate(peaks, refitMargin, y)
-	b.widenings, b.window = map[string]int{}, 0
-	for i := range b.trims {
-		if g.Flow.Unit(i) != b.rig.flow().Unit(i) {
-			b.trims[i] = 0
+	g, err := circuit.NewGraph(f)
+	if err != nil {
+		return nil, nil, err
+	}
+	d := &Design{seed: seed, kappa: b.Options.Kappa, base: g, graph: g, peaks: b.Peaks, fixed: true}
+	c, err := d.Circuit(withoutModels(b.Options))
+	if err != nil {
+		return nil, nil, fmt.Errorf("the board cannot be built: %v", err) //nolint:errorlint // it is no overload of a run
+	}
+	built := partsOf(c)
+	for i := range max(len(built), len(b.Parts)) {
+		if i >= len(built) || i >= len(b.Parts) {
+			return nil, nil, fmt.Errorf("the board lists %d parts, and its scales call for %d", len(b.Parts), len(built))
+		}
+		if own, want := b.Parts[i], built[i]; own.Designator != want.Designator || own.Kind != want.Kind || !slices.Equal(own.Pins, want.Pins) ||
+			!(math.Abs(own.Value-want.Value) <= 1e-9*want.Value) {
+			return nil, nil, fmt.Errorf("part %d, %s, is not what the board's scales call for: the %s %s%s", i+1, safetext.Quote(own.Designator), want.Kind, want.Designator, describeValue(want))
 		}
 	}
-	return b.rebuild(g, peaks)
+	return d, c, nil
 }
 
-// rebuild replaces the rig, unless no circuit that can be built has those ranges.
-// A search may use any, since it only gives a verdict or peaks.
-func (b *board) rebuild(g *circuit.Graph, peaks circuit.Peaks) error {
-	r, err := newRig(g, peaks, b.index, b.settings)
-	if err == nil && !b.search {
-		err = r.Check()
+func describeValue(p Part) string {
+	if p.Value == 0 {
+		return ""
+	}
+	return fmt.Sprintf(" of %.10g", p.Value)
+}
+
+// withoutModels returns the options with their parts' figures in place of any macromodels.
+func withoutModels(o circuit.Options) circuit.Options {
+	o.Parts.OpAmp.Model, o.Parts.Multiplier.Model = nil, nil
+	return o
+}
+
+// program makes p the problem of d, and returns its circuit c with the data DACs set for it.
+func (b *Board) program(d *Design, c *circuit.Circuit, p *problem.Problem) (*circuit.Circuit, error) {
+	if err := p.Validate(); err != nil {
+		return nil, err
+	}
+	var g *circuit.Graph
+	f, err := b.Plan.Flow(p)
+	if err = cmp.Or(checkFamily(b.Problem, p, b.Plan.Spread), err); err == nil {
+		g, err = circuit.NewGraph(f)
 	}
 	if err == nil {
-		b.rig = r
+		c, err = c.Programmed(g)
 	}
-	return err
-}
-
-// widen rebuilds the circuit with more range for the blocks that overloaded.
-func (b *board) widen(out outcome) error {
-	old := b.rig
-	peaks := maps.Clone(old.peaks)
-	out.raise(peaks, old.Circuit, 1)
-	for _, s := range out.overloaded {
-		name := old.Graph.Blocks[s].Name
-		if b.widenings[name]++; b.widenings[name] > maxWidenings && int(s) >= old.flow().Len() {
-			b.tolerated[name] = true
-			b.warn("%s stays overloaded in RNN%d, whatever its range", old.Describe(s), b.index+1)
-			continue
-		}
-		peaks[name] = rangeStep * circuit.FullScale * math.Abs(old.Scale(s))
+	if err != nil {
+		return nil, fmt.Errorf("%w: %w", ErrMisfit, err)
 	}
-	if b.rerangings++; b.rerangings == 1 {
-		b.firstOverload = old.Describe(out.overloaded[0])
-	}
-	if b.rebuild(old.Graph, peaks) != nil {
-		return b.refit(out.reading) // the ranges have grown apart, so start them afresh
-	}
-	if old == b.base {
-		b.base = b.rig
-	}
-	return nil
-}
-
-func (b *board) warn(format string, args ...any) {
-	const most = 3 // later ones repeat the first in other words
-	if w := fmt.Sprintf(format, args...); len(b.warnings) < most && !slices.Contains(b.warnings, w) {
-		b.warnings = append(b.warnings, w)
-	}
-}
-
-// report returns what the user should know of the board's runs.
-func (b *board) report() []string {
-	if b.rerangings == 0 {
-		return b.warnings
-	}
-	overloads := fmt.Sprintf("%s overloaded in RNN%d, and the circuit was ranged again", b.firstOverload, b.index+1)
-	if b.rerangings > 1 {
-		overloads += fmt.Sprintf(", %d times in all", b.rerangings)
-	}
-	return append(b.warnings, overloads)
+	d.graph = g
+	return c, nil
 }

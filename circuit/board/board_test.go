@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"math/rand/v2"
 	"strings"
 	"testing"
 
@@ -12,6 +13,7 @@ import (
 	"github.com/duplex/duplex/circuit"
 	"github.com/duplex/duplex/circuit/parts"
 	"github.com/duplex/duplex/internal/reference"
+	"github.com/duplex/duplex/internal/testenv"
 	"github.com/duplex/duplex/solver"
 	"github.com/duplex/duplex/solver/flow"
 	"github.com/duplex/duplex/solver/problem"
@@ -91,16 +93,77 @@ func TestEveryProblemOnCheapAndOnNominalParts(t *testing.T) {
 	}
 }
 
+func TestAwkwardProblemsOnCheapParts(t *testing.T) {
+	for _, name := range []string{"penalty-cost-1e9", "penalty-cost-1e6-random", "forbidden-route", "near-parallel-0.99",
+		"cash-no-loss", "cash-tiny-loss", "closed-machine", "empty-rows", "fixed-by-two-rows", "few-samples-var"} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			p, optimum := reference.LoadCase(t, name)
+			solveTo(t, p, chip("standard", 1), optimum.Objective, 1e-5)
+		})
+	}
+}
+
+func TestLinearProgramsOfNetlib(t *testing.T) {
+	for name, optimum := range map[string]float64{"afiro": -464.75314286, "sc50b": -70} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			p, _, err := problem.LoadSparse(testenv.Shared(t, "netlib/"+name+".mps"))
+			if err != nil {
+				t.Fatal(err)
+			}
+			solveTo(t, p, chip("precision", 1), optimum, 1e-6)
+		})
+	}
+}
+
+// solveTo presolves, designs and solves as the commands do.
+func solveTo(t *testing.T, p *problem.Problem, s Settings, optimum, gap float64) {
+	t.Helper()
+	f, err := flow.NewPresolved(p, flow.Auto)
+	if err != nil {
+		t.Fatal(err)
+	}
+	d, err := NewDesign(t.Context(), f, flow.Kappa{}, 1)
+	if err != nil {
+		t.Fatal(err)
+	}
+	_, r, err := d.SolveOrRedesign(t.Context(), s)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if !p.Feasible(r.X) || math.Abs(r.Objective-optimum) > gap*math.Abs(optimum) {
+		t.Errorf("objective %.10g, want %.10g; feasible %v", r.Objective, optimum, p.Feasible(r.X))
+	}
+}
+
+func TestReadingsWithNoiseOfManySteps(t *testing.T) {
+	for _, name := range []string{"profit-7x4", "mixed-rows"} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			b, s := build(t, name), chip("standard", 1)
+			quiet := b.solve(s, 1e-6, 1e-3)
+			random := [2]*rand.Rand{rand.New(rand.NewPCG(1, 1)), rand.New(rand.NewPCG(1, 2))}
+			s.noise = func(r *rig, _ int) float64 {
+				return 20 * r.Options.ADC.Step() * random[r.network.Number-1].NormFloat64()
+			}
+			if noisy := b.solve(s, 1e-6, 2e-3); noisy.CircuitTime > 10*quiet.CircuitTime {
+				t.Errorf("it took %g s with noise, and %g s without", noisy.CircuitTime, quiet.CircuitTime)
+			}
+		})
+	}
+}
+
 func TestTrimMakesTwentyChipsExact(t *testing.T) {
 	t.Parallel()
 	b, warned := build(t, "profit-7x4"), 0
 	for number := 1; number <= 20; number++ {
 		s := chip("standard", number)
-		trimmed := b.solve(s, 1e-6, 1e-3)
+		b.solve(s, 1e-6, 1e-3)
 		s.Trim = NoTrim
 		raw := b.solve(s, 1e-3, 0.1)
-		if e := b.optimum.Error(raw.Uncorrected.X); e < 3e-3 || raw.CircuitTime >= trimmed.CircuitTime {
-			t.Errorf("chip %d untrimmed: error %.1e, in %g s against %g s", number, e, raw.CircuitTime, trimmed.CircuitTime)
+		if e := b.optimum.Error(raw.Uncorrected.X); e < 3e-3 || len(raw.Trims) != 1 {
+			t.Errorf("chip %d untrimmed: error %.1e, after %d readings", number, e, len(raw.Trims))
 		}
 		told := strings.Contains(strings.Join(raw.Warnings, " "), "breaks the chance constraint")
 		if short := b.problem.Confidence - raw.Uncorrected.Probability; short > 1e-4 && !told || short < 0 && told {
@@ -164,9 +227,18 @@ func TestProblemsWithNoAnswer(t *testing.T) {
 
 func TestOverloadNamesTheBlockAndIsRangedAway(t *testing.T) {
 	b := build(t, "profit-3x2")
-	b.swarm.peaks["s1"] /= 4
-	if r := b.solve(Settings{}, 1e-6, 1e-3); !strings.Contains(strings.Join(r.Warnings, " "), `s1 (root, constraint "machine 1") overloaded`) {
-		t.Errorf("warnings: %q", r.Warnings)
+	b.peaks["s1"] /= 25
+	last, r, err := b.SolveOrRedesign(t.Context(), Settings{})
+	if err != nil || b.optimum.Gap(r.Objective) > 1e-6 || !strings.Contains(strings.Join(r.Warnings, " "), `s1 (root, constraint "machine 1") overloaded, so the board was designed again`) {
+		t.Fatalf("got %+v, %v", r, err)
+	}
+	if last.peaks["s1"] <= b.peaks["s1"] {
+		t.Error("s1 was given no more range")
+	}
+	// The answer is that of a whole solve on the last board.
+	b.Design = last
+	if again := b.solve(Settings{}, 1e-6, 1e-3); !cmp.Equal(again.Uncorrected, r.Uncorrected) || again.CircuitTime != r.CircuitTime {
+		t.Errorf("the last board reads %v, and the result has %v", again.Uncorrected, r.Uncorrected)
 	}
 }
 
@@ -180,7 +252,7 @@ func TestARootNearZero(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	ideal, err := solver.Ideal(t.Context(), d.swarm.graph.Flow, flow.DefaultKappa(), solver.Settings{Seed: 1})
+	ideal, err := solver.Ideal(t.Context(), d.graph.Flow, flow.DefaultKappa(), solver.Settings{Seed: 1})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -189,7 +261,7 @@ func TestARootNearZero(t *testing.T) {
 
 func TestRangesThatNeedImpossibleResistorsAreAnOverload(t *testing.T) {
 	b := build(t, "profit-3x2")
-	b.fitted.peaks["x1"] *= 1e5
+	b.peaks["x1"] *= 1e5
 	if _, err := b.Circuit(circuit.Options{}); !errors.Is(err, flow.ErrOverload) {
 		t.Errorf("got %v", err)
 	}
@@ -216,7 +288,7 @@ func TestTooSmallAKappaDoesNotSettle(t *testing.T) {
 
 func TestSketchedAndBehavioralDecksRestAtTheOptimum(t *testing.T) {
 	b := build(t, "profit-7x4")
-	sketch, err := Sketch(b.swarm.graph.Flow, 1)
+	sketch, err := Sketch(b.graph.Flow, 1)
 	if err != nil {
 		t.Fatal(err)
 	}

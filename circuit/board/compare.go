@@ -2,6 +2,7 @@ package board
 
 import (
 	"context"
+	"errors"
 	"math"
 	"time"
 
@@ -56,6 +57,9 @@ type Difference struct {
 // Compare simulates the deck in the Go engine and integrates the ideal flow
 // beside it. If the deck has Trouble, the last states are not at rest.
 func (d *Deck) Compare(ctx context.Context) (*Comparison, error) {
+	if d.replay != nil {
+		return nil, errors.New("a replay is restarted and trimmed, so it has no trajectory to compare")
+	}
 	if err := (&Settings{Options: d.Circuit.Options}).Validate(); err != nil {
 		return nil, err
 	}

@@ -1,12 +1,14 @@
 package board
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
 	"slices"
 
 	"github.com/duplex/duplex/circuit"
+	"github.com/duplex/duplex/internal/restart"
 	"github.com/duplex/duplex/netlist"
 	"github.com/duplex/duplex/solver"
 	"github.com/duplex/duplex/solver/flow"
@@ -17,6 +19,9 @@ const (
 	runMargin = 1.25
 	// A deck that was not seen to rest runs for between these many slow κ.
 	shortRun, longRun = 100.0, 400.0
+	// A network that runs freely is given up after freeRunWork slow κ over the
+	// number of its blocks, or after longRun if that is more.
+	freeRunWork = 400_000.0
 )
 
 // Deck is a netlist that runs both networks to rest, from the initial states of
@@ -28,6 +33,8 @@ type Deck struct {
 	// Trouble is nil if both networks came to rest inside their ranges in the Go
 	// engine. Otherwise it wraps flow.ErrNoRest or flow.ErrOverload.
 	Trouble error
+
+	replay *Replay // if the deck is one
 }
 
 // Deck builds the design, and runs it in the Go engine to learn how long it
@@ -39,9 +46,9 @@ func (d *Design) Deck(ctx context.Context, settings Settings) (*Deck, error) {
 	if err != nil {
 		return nil, err
 	}
-	deck := &Deck{Circuit: c, Schedule: circuit.Schedule{Starts: d.fitted.starts, Run: longRun * c.Options.Kappa.Slow()}}
+	deck := &Deck{Circuit: c, Schedule: circuit.Schedule{Starts: d.starts(), Run: longRun * c.Options.Kappa.Slow()}}
 	if !d.sketched {
-		if err := deck.try(ctx, &d.fitted, settings); err != nil {
+		if err := deck.try(ctx, d, settings); err != nil {
 			return nil, err
 		}
 	}
@@ -49,45 +56,73 @@ func (d *Design) Deck(ctx context.Context, settings Settings) (*Deck, error) {
 	return deck, nil
 }
 
-// try runs the deck's plan, for its length, its trouble and its trims.
-func (d *Deck) try(ctx context.Context, p *plan, settings Settings) error {
+// try runs the deck's networks, for its length, its trouble and its trims.
+func (d *Deck) try(ctx context.Context, design *Design, settings Settings) error {
 	margin := runMargin
 	if settings.Parts.Macromodels() != nil {
 		margin *= runMargin
 	}
-	settings.Engine, settings.Parts.OpAmp.Model, settings.Parts.Multiplier.Model = Go, nil, nil
-	_, runs, err := p.release(ctx, &settings)
-	if solver.StatusOf(err) == solver.Failed {
+	settings.Engine, settings.Options = Go, withoutModels(settings.Options)
+	m, err := design.mount(settings)
+	if err != nil {
 		return err
 	}
-	d.Trouble, err = err, nil
-	run := margin * max(runs[0].duration, runs[1].duration)
-	if d.Trouble != nil {
+	var durations [2]float64
+	var troubles [2]error
+	err = each(ctx, 2, settings.Serial, func(ctx context.Context, i int) (err error) {
+		c, start := m.controllers[i], d.Schedule.Starts[i]
+		if durations[i], err = c.runFreely(ctx, start); isFault(err) {
+			troubles[i] = solver.OfNetwork(i+1, hardwareFault(err, c.Options))
+			return nil
+		}
+		if err == nil && settings.Trim > 0 {
+			d.Schedule.Trims[i], err = c.finalTrims(ctx, start)
+		}
+		return err
+	})
+	run := margin * max(durations[0], durations[1])
+	if d.Trouble = cmp.Or(troubles[0], troubles[1]); d.Trouble != nil {
 		run = min(max(run, shortRun), longRun)
-	} else if settings.Trim > 0 {
-		d.Schedule.Trims, err = p.trims(ctx, &settings)
 	}
 	d.Schedule.Run = run * d.Circuit.Options.Kappa.Slow()
 	return err
 }
 
-// trims settles and trims both networks, and returns the volts of their trim DACs.
-func (p *plan) trims(ctx context.Context, settings *Settings) (volts [2][]float64, err error) {
-	err = both(ctx, settings, func(ctx context.Context, i int) error {
-		b := &board{settings: settings, index: i, frozen: true, graph: p.graph, peaks: p.peaks}
-		if _, err := b.Settle(ctx, p.starts[i]); err != nil {
-			return err
+// runFreely releases the network with no restart or trim, and returns the slow κ
+// after which it rests, or after which it was given up.
+func (r *rig) runFreely(ctx context.Context, start flow.State) (float64, error) {
+	if err := r.release(ctx, start); err != nil {
+		return 0, err
+	}
+	settings := r.followUntrimmed()
+	settings.Free = true
+	run, limit := restart.Follow(r, settings), max(freeRunWork/float64(len(r.Graph.Blocks)), longRun)
+	for {
+		if err := run.Step(ctx); err != nil {
+			return run.Time, err
 		}
-		if _, err := b.Refine(ctx); err != nil {
-			return err
+		patience := max(overloadTime, run.Time/2)
+		if run.Rests() {
+			patience = 0
 		}
-		if warnings := b.report(); len(warnings) > 0 {
-			return fmt.Errorf("the deck cannot hold the trims: %s", warnings[0])
+		switch stuck := r.overloaded(patience); {
+		case len(stuck) > 0:
+			return run.Time, fmt.Errorf("%w: %s stays beyond its range", flow.ErrOverload, r.Describe(stuck[0]))
+		case run.Rests():
+			return run.Time, nil
+		case run.Time > limit || run.Time > longRun && run.Stalled():
+			return run.Time, fmt.Errorf("%w: left to itself, it still swings after %.0f slow time constants", flow.ErrNoRest, run.Time)
 		}
-		volts[i] = slices.Clone(b.rig.drive.trim)
-		return nil
-	})
-	return volts, err
+	}
+}
+
+// finalTrims settles and trims the network, and returns the volts of its trim DACs.
+func (c *controller) finalTrims(ctx context.Context, start flow.State) ([]float64, error) {
+	_, err := c.Settle(ctx, start)
+	if err == nil {
+		_, err = c.Refine(ctx)
+	}
+	return c.drive.Trim, err
 }
 
 // Map says how to read a deck's results.
@@ -96,6 +131,7 @@ type Map struct {
 	ReleaseTime float64     `json:"release_time"` // s
 	StopTime    float64     `json:"stop_time"`    // s
 	Signals     []MapSignal `json:"signals"`
+	Replay      *Replay     `json:"replay,omitempty"`
 }
 
 // MapSignal is one state's node. The state, in the problem's units, is Scale times its volts.
@@ -111,7 +147,7 @@ type MapSignal struct {
 // and then the variables that presolve has fixed.
 func (d *Deck) Map() Map {
 	c, f := d.Circuit, d.Circuit.Graph.Flow
-	m := Map{Version: solver.FormatVersion, ReleaseTime: c.ResetTime(), StopTime: d.Netlist.Transient.Stop}
+	m := Map{Version: solver.FormatVersion, ReleaseTime: c.ResetTime(), StopTime: d.Netlist.Transient.Stop, Replay: d.replay}
 	for _, n := range c.Networks {
 		for index := range f.Len() {
 			group, _ := f.Locate(index)

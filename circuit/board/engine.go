@@ -12,24 +12,12 @@ import (
 // engine simulates one network, as a board would drive it.
 type engine interface {
 	// set changes the DACs and the reset line, from now on.
-	set(drive)
-	// advance lets so many seconds pass. The sample holds until the next call.
-	advance(ctx context.Context, seconds float64) (sample, error)
-}
-
-// drive is what the board puts out, in volts.
-type drive struct {
-	start, trim []float64 // by state
-	reset       float64
-}
-
-// each calls put with the designator and voltage of every source that the board drives.
-func (d drive) each(c *circuit.Circuit, n *circuit.Network, put func(source string, volts float64)) {
-	put(n.ResetSource(), d.reset)
-	for i := range d.start {
-		put(c.StartDAC(n, i), d.start[i])
-		put(c.TrimDAC(n, i), d.trim[i])
-	}
+	set(circuit.Drive)
+	// program sets the data DACs as another circuit of the same parts has them.
+	program(*circuit.Circuit)
+	// run lets count periods of so many seconds pass, and hands over a sample
+	// after each, which holds until the next.
+	run(ctx context.Context, period float64, count int, take func(sample)) error
 }
 
 // sample holds each block's output, and its largest magnitude since the sample before, in volts.

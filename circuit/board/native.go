@@ -91,6 +91,23 @@ func newGoEngine(c *circuit.Circuit, n *circuit.Network, bench *netlist.Netlist)
 	return e, nil
 }
 
-func (e *goEngine) set(d drive) {
-	d.each(e.circuit, e.network, func(source string, volts float64) { e.transient.Set(e.sources[source], volts) })
+func (e *goEngine) put(source string, volts float64) { e.transient.Set(e.sources[source], volts) }
+
+func (e *goEngine) set(d circuit.Drive) { e.circuit.Sources(e.network, d, e.put) }
+
+func (e *goEngine) program(c *circuit.Circuit) {
+	for source, volts := range c.DataDACs(e.network) {
+		e.put(source, volts)
+	}
+}
+
+func (e *goEngine) run(ctx context.Context, period float64, count int, take func(sample)) error {
+	for range count {
+		s, err := e.advance(ctx, period)
+		if err != nil {
+			return err
+		}
+		take(s)
+	}
+	return nil
 }

@@ -13,16 +13,8 @@ import (
 	"github.com/duplex/duplex/spice"
 )
 
-// Samples for which one run of ngspice looks ahead: few after a change, since
-// rest may come soon, and then more.
-const (
-	firstLookahead = 24
-	mostLookahead  = 192
-)
-
-// spiceEngine drives ngspice, which cannot be paused in batch mode. It simulates
-// some samples ahead and hands them out in turn. The next run starts from the
-// voltage of every node at the last sample handed out.
+// spiceEngine drives ngspice, which cannot be paused in batch mode. Each run
+// starts from the voltage of every node at the end of the one before.
 type spiceEngine struct {
 	circuit *circuit.Circuit
 	network *circuit.Network
@@ -30,11 +22,8 @@ type spiceEngine struct {
 	sources map[string]*netlist.Element
 	timeout time.Duration
 
-	columns   []string
-	now       []float64 // a value for each column
-	ahead     []snapshot
-	period    float64 // s, between the samples ahead
-	lookahead int
+	columns []string
+	now     []float64 // a value for each column
 }
 
 type snapshot struct {
@@ -53,26 +42,20 @@ func newSpiceEngine(c *circuit.Circuit, n *circuit.Network, bench *netlist.Netli
 	return e
 }
 
-func (e *spiceEngine) set(d drive) {
-	d.each(e.circuit, e.network, func(source string, volts float64) { e.sources[source].Value = netlist.Number(volts) })
-	if e.ahead, e.lookahead = nil, firstLookahead; d.reset == circuit.Holding {
-		e.lookahead = 1
+func (e *spiceEngine) put(source string, volts float64) {
+	e.sources[source].Value = netlist.Number(volts)
+}
+
+func (e *spiceEngine) set(d circuit.Drive) { e.circuit.Sources(e.network, d, e.put) }
+
+func (e *spiceEngine) program(c *circuit.Circuit) {
+	for source, volts := range c.DataDACs(e.network) {
+		e.put(source, volts)
 	}
 }
 
-func (e *spiceEngine) advance(ctx context.Context, seconds float64) (sample, error) {
-	if len(e.ahead) == 0 || seconds != e.period {
-		if err := e.run(ctx, seconds); err != nil {
-			return sample{}, err
-		}
-	}
-	next := e.ahead[0]
-	e.now, e.ahead = next.row, e.ahead[1:]
-	return next.sample, nil
-}
-
-func (e *spiceEngine) run(ctx context.Context, period float64) error {
-	e.bench.Transient = e.circuit.Transient(period * float64(e.lookahead))
+func (e *spiceEngine) run(ctx context.Context, period float64, count int, take func(sample)) error {
+	e.bench.Transient = e.circuit.Transient(period * float64(count))
 	deck := e.bench
 	if e.now != nil {
 		last := wave.Table{Header: wave.Header{Names: e.columns}, Columns: slices.Collect(slices.Chunk(e.now, 1))}
@@ -81,7 +64,7 @@ func (e *spiceEngine) run(ctx context.Context, period float64) error {
 			return err
 		}
 	}
-	times := make([]float64, e.lookahead)
+	times := make([]float64, count)
 	for i := range times {
 		times[i] = float64(i+1) * period
 	}
@@ -92,7 +75,10 @@ func (e *spiceEngine) run(ctx context.Context, period float64) error {
 	if err := runSpice(ctx, e.circuit, deck, s, e.timeout); err != nil {
 		return err
 	}
-	e.columns, e.ahead, e.period, e.lookahead = s.columns, s.taken, period, min(2*e.lookahead, mostLookahead)
+	for _, taken := range s.taken {
+		take(taken.sample)
+	}
+	e.columns, e.now = s.columns, s.taken[count-1].row
 	return nil
 }
 

@@ -5,12 +5,14 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/duplex/duplex/circuit/parts"
 	"github.com/duplex/duplex/internal/testenv"
+	"github.com/duplex/duplex/solver/flow"
 )
 
 func TestDeckSurvivesNgspice(t *testing.T) {
@@ -36,22 +38,58 @@ func TestNgspiceAsTheHardware(t *testing.T) {
 	for i, engine := range []Engine{Go, Ngspice} {
 		s := chip("standard", 1)
 		s.Engine = engine
-		network := b.board(1, &s)
-		reading, err := network.Settle(t.Context(), b.swarm.starts[1])
-		if err != nil {
-			t.Fatal(err)
-		}
-		readings[i] = reading[:3]
-		trimmed, err := network.Refine(t.Context())
-		if err != nil {
-			t.Fatal(err)
-		}
-		if before, after := b.optimum.Error(readings[i]), b.optimum.Error(trimmed[len(trimmed)-1][:3]); before < 1e-3 || after > 2e-4 {
+		trimmed := b.settle(s)
+		s.Trim = NoTrim
+		readings[i] = b.settle(s)
+		if before, after := b.optimum.Error(readings[i]), b.optimum.Error(trimmed); before < 1e-3 || after > 2e-4 {
 			t.Errorf("%s: the error is %.1e before trimming and %.1e after", engine, before, after)
 		}
 	}
 	if apart := floats.Distance(readings[0], readings[1], math.Inf(1)) / floats.Max(readings[0]); apart > 1e-4 {
 		t.Errorf("the engines' untrimmed readings are %.1e apart", apart)
+	}
+}
+
+// settle runs RNN2 once, and returns the x of its last reading.
+func (b built) settle(s Settings) []float64 {
+	b.Helper()
+	m, err := b.mount(s)
+	if err != nil {
+		b.Fatal(err)
+	}
+	first, err := m.controllers[1].Settle(b.Context(), b.starts()[1])
+	if err != nil {
+		b.Fatal(err)
+	}
+	more, err := m.controllers[1].Refine(b.Context())
+	if err != nil {
+		b.Fatal(err)
+	}
+	return append([]flow.State{first}, more...)[len(more)][:b.problem.Size()]
+}
+
+func TestNgspiceConfirmsAReplay(t *testing.T) {
+	testenv.Tool(t, "ngspice")
+	t.Parallel()
+	b := build(t, "profit-3x2")
+	deck, result, err := b.Replay(t.Context(), chip("standard", 1))
+	if err != nil {
+		t.Fatal(err)
+	}
+	m := deck.Map()
+	s := &sampler{times: []float64{m.StopTime}}
+	signals := slices.DeleteFunc(m.Signals, func(s MapSignal) bool { return s.Network != result.Network || s.Signal != "x" })
+	for _, signal := range signals {
+		s.nets = append(s.nets, signal.Node)
+	}
+	if err := runSpice(t.Context(), deck.Circuit, deck.Netlist, s, 0); err != nil {
+		t.Fatal(err)
+	}
+	// Without its trims this chip rests a percent away.
+	for i, signal := range signals {
+		if x, read := signal.Scale*s.taken[0].volts[i], result.Uncorrected.X; math.Abs(x-read[i]) > 2e-4*floats.Max(read) {
+			t.Errorf("x%d ends at %g, and was read as %g", i+1, x, read[i])
+		}
 	}
 }
 
@@ -73,11 +111,7 @@ multiplier: {model: {file: %q, subcircuit: AD633, pins: [x1, x2, y1, y2, v-, z, 
 	b, s := build(t, "profit-3x2"), Settings{Trim: NoTrim}
 	s.Parts = set
 	s.Engine = Ngspice
-	reading, err := b.board(1, &s).Settle(t.Context(), b.swarm.starts[1])
-	if err != nil {
-		t.Fatal(err)
-	}
-	if e := b.optimum.Error(reading[:3]); e > 0.03 {
+	if e := b.optimum.Error(b.settle(s)); e > 0.03 {
 		t.Errorf("it rests %.1e from the optimum", e)
 	}
 }

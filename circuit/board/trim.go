@@ -1,96 +1,111 @@
 package board
 
 import (
-	"context"
 	"math"
 
-	"gonum.org/v1/gonum/floats"
-
-	"github.com/duplex/duplex/solver"
+	"github.com/duplex/duplex/circuit"
+	"github.com/duplex/duplex/internal/restart"
 	"github.com/duplex/duplex/solver/flow"
 )
 
 const (
-	// settledSteps is the change in x, in ADC steps, below which trimming has done what it can.
-	settledSteps = 2.5
-	// unsettledSteps is the change in the last of many rounds that is worth a warning.
-	unsettledSteps = 100
-	// setback is the growth of the residual that counts as a trim going wrong.
-	setback = 3.0
+	// trimmedMotion is the share of its range by which a state may move in a window
+	// that is trimmed. In wider swings the equations at the mean are not the mean of the equations.
+	trimmedMotion = 0.1
+	// windowError bounds the parts' relative error times a window's length, so
+	// that an error has no time to grow before it is trimmed.
+	windowError = 0.25
+	// idleShare, times that error, is the most of g that leaks into the β of a row that is off.
+	idleShare = 4
+	// leastError stands for finite gain and bandwidth, in parts with no tolerance.
+	leastError = 2e-4
 )
 
-// Refine trims the network: it adds the ideal right-hand side at the state read
-// to the trim DACs and lets the network settle again, until x stands still. At
-// that point the ideal right-hand side is zero, whatever the parts' errors.
-func (b *board) Refine(ctx context.Context) ([]flow.State, error) {
-	var readings []flow.State
-	b.trims = make([]float64, len(b.reading))
-	best, least := b.reading, math.Inf(1)
-	gain, lastMove := 1.0, math.Inf(1)
-	for range b.settings.trimRounds() {
-		r, before := b.rig, b.reading
-		rates := r.residual(before)
-		if size := floats.Norm(rates, 2); size < least {
-			best, least = before, size
-		}
-		floats.AddScaled(b.trims, gain, rates)
-		r.limitTrims(b.trims)
-		r.trim(b.trims)
-		if err := b.await(ctx); solver.StatusOf(err) == solver.Failed {
-			return nil, err
-		} else if err != nil {
-			b.warn("trimming of RNN%d stopped early: %v", b.index+1, err)
-			return append(readings, best), nil
-		}
-		readings = append(readings, b.reading)
-		move := r.steps(before, b.reading)
-		if move <= settledSteps && b.rig == r {
-			break
-		}
-		if move > 0.9*lastMove && move > 4*settledSteps {
-			gain = max(gain/2, 0.25)
-		}
-		if lastMove = move; b.rig != r {
-			lastMove = math.Inf(1)
-		}
-	}
-	if len(readings) >= DefaultTrim && lastMove > unsettledSteps && !math.IsInf(lastMove, 0) {
-		b.warn("trimming of RNN%d did not converge, so its answer may be short of the optimum", b.index+1)
-	}
-	if floats.Norm(b.rig.residual(b.reading), 2) > setback*least {
-		readings = append(readings, best)
-	}
-	return readings, nil
+// trimmer cancels a rig's errors while it runs. Over a window the circuit's own
+// mean rate is κ·Δy/T. The trims make up the difference from the ideal equations
+// at the mean, so wherever the network rests, those are zero.
+type trimmer struct {
+	*rig
+	kappa []float64 // of each state, in slow κ
+	trims []float64 // added to the rates, in scaled units
 }
 
-// residual returns the ideal right-hand side at a reading, as far as a trim can cancel it.
-func (r *rig) residual(y flow.State) []float64 {
+// newTrimmer takes over a rig. The β of a row that is off rests at its op-amps'
+// offsets, where a small pull could not be told from none. So each is read from a
+// zero above those, and the trim of x makes up for the extra pull.
+func newTrimmer(r *rig) *trimmer {
+	const deviations = 12 // several op-amps' offsets, at their noise gains
 	f := r.flow()
-	scaled := f.Scale(y)
-	rates := f.Rates(scaled)
-	for k, beta := range f.Part(flow.Beta, scaled) {
-		// A row's trim enters at g. While the row's projection is off, it has no
-		// hold on β, and must not wind up in trying to lift it to zero.
-		if i := f.Index(flow.Beta, k); beta < 0 && rates[i] == -beta && !f.Rows[k].Equality {
-			rates[i] = 0
+	for k := range f.Rows {
+		if i := f.Index(flow.Beta, k); !f.Rows[k].Equality && r.settings.trimRounds() > 0 {
+			r.zero[i] = (deviations*r.Options.Parts.OpAmp.Offset + 2*r.Options.ADC.Step()) * r.Scale(circuit.Signal(i))
 		}
 	}
-	return rates
+	return &trimmer{r, r.follow().Kappa, make([]float64, f.Len())}
 }
 
-// limitTrims keeps trims within what the DACs can put out, so that none winds up.
-func (r *rig) limitTrims(trims []float64) {
-	for i, v := range trims {
-		reach := math.Abs(r.TrimScale(i)) * r.Options.DAC.Range
-		trims[i] = min(max(v, -reach), reach)
-	}
+// tolerance returns the relative error of a weight.
+func (t *trimmer) tolerance() float64 {
+	return max(t.Options.Parts.ResistorTolerance+t.Options.Series.Step(), leastError)
 }
 
-// steps returns the largest change in x between two readings, in ADC steps.
-func (r *rig) steps(a, b flow.State) float64 {
-	most := 0.0
-	for i := range r.flow().Size(flow.X) {
-		most = max(most, math.Abs(a[i]-b[i])/r.StateScale(i))
+// longestWindow returns the most slow κ that may pass between two trims.
+func (t *trimmer) longestWindow() float64 {
+	return windowError / t.tolerance() * math.Sqrt(t.Options.Kappa.Fast()/t.slow())
+}
+
+// clear sets the trims to zero, for the next release.
+func (t *trimmer) clear() {
+	clear(t.trims)
+	t.drive.Trim = t.TrimVolts(t.trims)
+}
+
+// trim corrects the trim DACs by what a window has shown.
+func (t *trimmer) trim(w restart.Window) {
+	for i := range t.trims {
+		if math.Abs(w.Last[i]-w.First[i]) > trimmedMotion*circuit.FullScale*t.Scale(circuit.Signal(i)) {
+			return
+		}
 	}
-	return most / max(r.Options.ADC.Step(), finestStep)
+	if t.clipped() {
+		return
+	}
+	for i, change := range t.errors(w) {
+		reach := math.Abs(t.TrimScale(i)) * t.Options.DAC.Range // so that none winds up
+		t.trims[i] = min(max(t.trims[i]+change, -reach), reach)
+	}
+	t.drive.Trim = t.TrimVolts(t.trims)
+	t.put()
+}
+
+// errors returns the ideal rates less the circuit's own, over a window.
+//
+// The mean of a projection is not the projection of the mean. But for any
+// multiplier m it is mean m + κ·Δm/T, whatever corners were passed, so x is
+// judged by the pull that it really felt.
+func (t *trimmer) errors(w restart.Window) []float64 {
+	f, own := t.flow(), w.Rates(t.kappa)
+	rows, felt := f.RowValues(w.Mean), append([]float64(nil), w.Mean...)
+	rowErrors := make([]float64, len(rows))
+	for k, g := range rows {
+		i := f.Index(flow.Beta, k)
+		pull, least := w.Mean[i]+own[i], min(w.First[i], w.Mean[i], w.Last[i])
+		idle := idleShare * t.tolerance() * (math.Abs(g) + math.Abs(t.trims[i]))
+		if rowErrors[k] = g - own[i]; !f.Rows[k].Equality && least <= idle {
+			// The row may have been off, and then its rate is more than its g.
+			if rowErrors[k], pull = max(rowErrors[k], 0), max(pull, 0); w.Mean[i]+g <= 0 {
+				rowErrors[k], pull = 0, 0
+			}
+		}
+		felt[i] = pull - g
+	}
+	errors := f.Rates(felt)
+	for i := range errors {
+		errors[i] -= own[i]
+	}
+	copy(f.Part(flow.Beta, errors), rowErrors)
+	for j, b := range f.Bounds {
+		errors[b.Variable] -= errors[f.Index(flow.Lambda, j)]
+	}
+	return errors
 }

@@ -43,7 +43,9 @@ func (s *stage) find(kind circuit.PartKind) []*part {
 	return slices.DeleteFunc(slices.Clone(s.parts), func(p *part) bool { return p.Kind != kind })
 }
 
-func (p *part) feeds() bool { return p.Role == circuit.Input || p.Role == circuit.Trim }
+func (p *part) feeds() bool {
+	return p.Role == circuit.Input || p.Role == circuit.Trim || p.Role == circuit.Data
+}
 
 // findRails gives the stage's own nets their columns.
 func (s *stage) findRails(amp *part) {

@@ -93,16 +93,22 @@ type Setup struct {
 	DACRange float64   `json:"dac_range"`
 	Trim     int       `json:"trim"` // rounds at most
 	Seed     uint64    `json:"seed"`
+	Board    string    `json:"board,omitempty"` // SHA-256 of its file, if one was given
 }
 
 func (s *Study) setup() (Setup, error) {
 	nameless, hash := *s.Problem, sha256.New()
 	nameless.Name = ""
 	err := nameless.WriteJSON(hash)
-	o := s.Options.WithDefaults()
+	o, given := s.Options.WithDefaults(), ""
+	if s.Board != nil && err == nil {
+		file := sha256.New()
+		err = s.Board.Write(file)
+		given = fmt.Sprintf("%x", file.Sum(nil))
+	}
 	return Setup{
 		fmt.Sprintf("%x", hash.Sum(nil)), cmp.Or(s.Conditioning, flow.Auto), Pair{o.Kappa.X, o.Kappa.Rest}, o.Parts, o.Series.String(),
-		o.ADC.Bits, o.ADC.Range, o.DAC.Bits, o.DAC.Range, max(cmp.Or(s.Trim, board.DefaultTrim), 0), s.Seed,
+		o.ADC.Bits, o.ADC.Range, o.DAC.Bits, o.DAC.Range, max(cmp.Or(s.Trim, board.DefaultTrim), 0), s.Seed, given,
 	}, err
 }
 

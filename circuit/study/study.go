@@ -25,9 +25,10 @@ type Study struct {
 	Problem      *problem.Problem
 	Conditioning flow.Conditioning
 	Options      circuit.Options
-	Trim         int    // as in board.Settings, except that a sweep trims only if it is positive
-	Seed         uint64 // of the swarm
-	Jobs         int    // simulations at a time; 0 means one for each core
+	Board        *board.Board // if not nil, its units and ranges serve, and nothing is designed
+	Trim         int          // as in board.Settings, except that a sweep trims only if it is positive
+	Seed         uint64       // of the swarm
+	Jobs         int          // simulations at a time; 0 means one for each core
 
 	// Progress, if not nil, is told of each step that is finished, perhaps from
 	// several goroutines at once. A step is a point of a sweep, or a chip.
@@ -57,7 +58,14 @@ func (s *Study) design(ctx context.Context) (*board.Design, error) {
 	if err != nil {
 		return nil, err
 	}
-	return board.NewDesign(ctx, f, s.settings().Kappa, s.Seed)
+	return s.designFor(ctx, f, s.settings().Kappa)
+}
+
+func (s *Study) designFor(ctx context.Context, f *flow.Flow, kappa flow.Kappa) (*board.Design, error) {
+	if s.Board != nil {
+		return s.Board.Design(s.Problem, s.Seed)
+	}
+	return board.NewDesign(ctx, f, kappa, s.Seed)
 }
 
 func (s *Study) step() {

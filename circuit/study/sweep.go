@@ -113,7 +113,7 @@ func (s *Study) Sweep(ctx context.Context, axes ...Axis) (*Sweep, error) {
 	ratio := func(o circuit.Options) float32 { return float32(o.Kappa.X / o.Kappa.Rest) }
 	designs := map[float32]func() (*board.Design, error){}
 	for _, o := range options {
-		designs[ratio(o)] = sync.OnceValues(func() (*board.Design, error) { return board.NewDesign(ctx, f, o.Kappa, s.Seed) })
+		designs[ratio(o)] = sync.OnceValues(func() (*board.Design, error) { return s.designFor(ctx, f, o.Kappa) })
 	}
 	err = s.each(ctx, len(points), func(ctx context.Context, i int) error {
 		design, err := designs[ratio(options[i])]()

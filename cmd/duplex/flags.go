@@ -27,13 +27,14 @@ func hardwareFlags(own ...cli.Flag) []cli.Flag {
 		return &cli.StringFlag{Name: name, Value: value, Usage: usage, DefaultText: value}
 	}
 	return append(own,
-		text("kappa1", "1ms", "`TIME` constant of x in RNN1; RNN2 swaps the two"),
+		&cli.StringFlag{Name: "kappa1", Value: "1ms", Usage: "`TIME` constant of x in RNN1; RNN2 swaps the two", DefaultText: "1ms, or 200us for a nearly linear problem"},
 		text("kappa2", "100us", "`TIME` constant of z and the multipliers in RNN1"),
 		&cli.Uint64Flag{Name: "seed", Value: 1, Usage: "seed `N` of the swarm and its initial states"},
 		text("conditioning", "auto", "`MODE`: auto rescales the problem; none runs the equations as printed"),
 		text("parts", "precision", "`SET`: "+strings.Join(parts.Names(), ", ")+" or a parts file"),
 		text("gain", "", "override the op-amp's open-loop `GAIN`"),
 		text("gbw", "", "override the op-amp's gain-bandwidth `FREQUENCY`"),
+		&cli.StringFlag{Name: "board", Usage: "use the board in `FILE`, from \"duplex design\", unchanged", TakesFile: true},
 		&cli.Uint64Flag{Name: "chip", Usage: "draw `N` of offsets and tolerances; 0 is nominal parts"},
 		text("series", "", "round resistors to the `SERIES` E24, E96 or E192"),
 		&cli.IntFlag{Name: "trim", Value: board.DefaultTrim, Usage: "at most so many `ROUNDS` of trimming; 0 is off"},
@@ -57,12 +58,18 @@ type setup struct {
 	settings board.Settings
 	seed     uint64
 	jobs     int
+	// board is the one that --board names, or nil, and fitted is it, set up for the problem.
+	board     *board.Board
+	fitted    *board.Design
+	boardFile []string
 	// graph returns the problem's blocks, or why no circuit can be built for it.
 	graph func() (*circuit.Graph, error)
 }
 
 // inputs lists the files that were read.
-func (s *setup) inputs() []string { return slices.Concat(s.problem.Sources, s.settings.Parts.Sources) }
+func (s *setup) inputs() []string {
+	return slices.Concat(s.problem.Sources, s.settings.Parts.Sources, s.boardFile)
+}
 
 // readSetup reads the command's one argument, PROBLEM, and the shared flags.
 // Its errors are the user's to fix.
@@ -78,8 +85,18 @@ func readSetup(c *cli.Context) (*setup, error) {
 	if s.problem, s.warnings, err = loadProblem(c, args[0]); err != nil {
 		return nil, err
 	}
-	if s.flow, err = flow.NewPresolved(s.problem, readConditioning(c)); err != nil {
+	if c.IsSet("board") {
+		return s, s.readBoard(c, args[0])
+	}
+	plan := flow.Plan{Conditioning: readConditioning(c), Presolve: true}
+	if plan.Spread, err = readSpread(c); err != nil {
+		return nil, err
+	}
+	if s.flow, err = plan.Flow(s.problem); err != nil {
 		return nil, usagef("%s: %w", args[0], err)
+	}
+	if !c.IsSet("kappa1") && !c.IsSet("kappa2") {
+		s.settings.Kappa = s.flow.Kappa()
 	}
 	s.graph = sync.OnceValues(s.newGraph)
 	return s, nil
@@ -166,12 +183,15 @@ func (s *setup) newGraph() (*circuit.Graph, error) {
 	return g, nil
 }
 
-// design ranges the problem's circuit.
+// design returns the given board, or designs one.
 func (s *setup) design(c *cli.Context) (*board.Design, error) {
+	if s.fitted != nil {
+		return s.fitted, nil
+	}
 	if _, err := s.graph(); err != nil {
 		return nil, err
 	}
-	defer startProgress(c, "ranging the circuit", -1).stop()
+	defer startProgress(c, "designing the board", -1).stop()
 	return board.NewDesign(c.Context, s.flow, s.settings.Kappa, s.seed)
 }
 

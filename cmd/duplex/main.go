@@ -34,6 +34,7 @@ func commands() []*cli.Command {
 		runCommand(),
 		solveCommand(),
 		compareCommand(),
+		designCommand(),
 
 		// Decks.
 		netlistCommand(),

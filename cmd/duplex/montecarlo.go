@@ -29,8 +29,8 @@ func montecarloCommand() *cli.Command {
 		Name:      "montecarlo",
 		Usage:     "solve on many chips, with and without trim, and estimate the yield",
 		ArgsUsage: "PROBLEM",
-		Description: `Each chip is a draw of every offset and tolerance, and gives what "duplex solve
---chip N" gives. With -o FILE, finished chips are kept in FILE.partial until the
+		Description: `Each chip is a draw of every offset and tolerance on one board, and gives what
+"duplex solve --chip N" gives there. With -o FILE, finished chips are kept in FILE.partial until the
 study ends; after an interruption, the same command resumes from there.
 
 Example:

@@ -19,6 +19,8 @@ func netlistCommand() *cli.Command {
 		ArgsUsage: "PROBLEM",
 		Description: `The deck holds the networks at the swarm's first initial states, releases them,
 and runs until both rest. Its trim DACs are at zero unless --trim is given.
+With --replay it repeats the winning round of a solve, restarts and trims
+included, and ends at the winning reading.
 
 Example:
   duplex netlist profit-7x4.yaml -o duplex.cir --map map.json
@@ -27,6 +29,7 @@ Example:
 			outputFlag("write the deck to `DECK` in place of standard output"),
 			&cli.StringFlag{Name: "map", Usage: "write each state's node and scale to the JSON `FILE`", TakesFile: true},
 			&cli.StringFlag{Name: "level", Value: string(circuit.OpAmpLevel), Usage: "`LEVEL`: opamp, or behavioral for ideal blocks"},
+			&cli.BoolFlag{Name: "replay", Usage: "solve, and make the sources replay what the supervisor did in the winning round"},
 			rangingFlag(),
 			jsonFlag(),
 		),
@@ -50,11 +53,7 @@ func writeNetlist(c *cli.Context) error {
 	if err := checkOutputs(s.inputs(), path, mapPath); err != nil {
 		return err
 	}
-	design, err := s.designOrSketch(c)
-	if err != nil {
-		return failure(c, err)
-	}
-	deck, err := s.deck(c, design)
+	deck, err := s.deckOrReplay(c)
 	if err != nil {
 		return failure(c, err)
 	}
@@ -85,7 +84,36 @@ func writeNetlist(c *cli.Context) error {
 		fmt.Fprintf(w, "wrote\t%s\n", path)
 		printSize(w, deck.Circuit)
 		fmt.Fprintf(w, "transient\treleased at %s, runs to %s\n", seconds(deck.Circuit.ResetTime()), seconds(deck.Netlist.Transient.Stop))
+		if r := deck.Map().Replay; r != nil {
+			fmt.Fprintf(w, "replays\tround %d, to the reading of RNN%d\n", r.Round, r.Network)
+		}
 	})
+}
+
+func (s *setup) deckOrReplay(c *cli.Context) (*board.Deck, error) {
+	if !c.Bool("replay") {
+		design, err := s.designOrSketch(c)
+		if err != nil {
+			return nil, err
+		}
+		return s.deck(c, design)
+	}
+	if strings.EqualFold(c.String("ranging"), "data") {
+		return nil, usagef("--replay needs a simulation, which --ranging data leaves out")
+	}
+	if err := s.settings.Validate(); err != nil {
+		return nil, badInput(err)
+	}
+	design, err := s.design(c)
+	if err != nil {
+		return nil, err
+	}
+	defer startProgress(c, "solving", -1).stop()
+	deck, result, err := design.Replay(c.Context, s.settings)
+	if err == nil {
+		warn(c, result.Warnings...)
+	}
+	return deck, err
 }
 
 func rangingFlag() cli.Flag {
@@ -104,7 +132,7 @@ func (s *setup) designOrSketch(c *cli.Context) (*board.Design, error) {
 	switch mode := strings.ToLower(c.String("ranging")); {
 	case mode != "auto" && mode != "run" && mode != "data":
 		return nil, usagef("--ranging must be auto, run or data, not %q", mode)
-	case mode == "run" || mode == "auto" && (len(graph.Blocks) <= mostRunBlocks || c.IsSet("trim")):
+	case s.board != nil || mode == "run" || mode == "auto" && (len(graph.Blocks) <= mostRunBlocks || c.IsSet("trim")):
 		return s.design(c)
 	case c.IsSet("trim") && s.settings.Trim > 0:
 		return nil, usagef("--trim needs a simulation, which --ranging data leaves out")

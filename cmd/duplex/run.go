@@ -42,6 +42,7 @@ type job struct {
 	*setup
 	cli        *cli.Context
 	result     *solver.Result
+	answered   *board.Board
 	comparison *board.Comparison
 }
 
@@ -50,6 +51,7 @@ var runFiles = []struct {
 	write func(*job, io.Writer) error
 }{
 	{"result.json", func(j *job, w io.Writer) error { return writeJSON(w, j.result) }},
+	{"board.json", func(j *job, w io.Writer) error { return j.answered.Write(w) }},
 	{"duplex.cir", func(j *job, w io.Writer) error { return j.comparison.Deck.Netlist.Write(w) }},
 	{"map.json", func(j *job, w io.Writer) error { return writeJSON(w, j.comparison.Deck.Map()) }},
 	{"diagram.svg", func(j *job, w io.Writer) error {
@@ -115,6 +117,10 @@ func (s *setup) run(c *cli.Context) (*job, error) {
 	if err != nil {
 		return nil, err
 	}
+	answered, err := design.Board(s.settings.Options)
+	if err != nil {
+		return nil, err
+	}
 	deck, err := s.deck(c, design)
 	if err != nil {
 		return nil, err
@@ -124,7 +130,7 @@ func (s *setup) run(c *cli.Context) (*job, error) {
 	if errors.Is(err, flow.ErrNoRest) && deck.Trouble != nil {
 		err = deck.Trouble // which names the network and the likely cause
 	}
-	return &job{s, c, result, comparison}, err
+	return &job{s, c, result, answered, comparison}, err
 }
 
 // save writes all the files, or none.

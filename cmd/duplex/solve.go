@@ -74,7 +74,9 @@ func readBackend(c *cli.Context) (string, error) {
 }
 
 func (s *setup) solveOn(c *cli.Context, backend string) (*solver.Result, error) {
-	if backend == idealBackend {
+	if backend == idealBackend && s.board != nil {
+		return nil, usagef("--board needs a back end that builds the circuit: analog or ngspice")
+	} else if backend == idealBackend {
 		return s.solveIdeal(c)
 	}
 	s.settings.Engine = board.Engine(backend)
@@ -108,8 +110,7 @@ func (s *setup) solveBuilt(c *cli.Context) (*board.Design, *solver.Result, error
 	defer bar.stop()
 	settings := s.settings
 	settings.Progress, settings.Proving = showRounds(bar), showProof(bar)
-	result, err := design.Solve(c.Context, settings)
-	return design, result, err
+	return design.SolveOrRedesign(c.Context, settings)
 }
 
 func showRounds(bar progress) func(solver.Round) {

@@ -66,7 +66,7 @@ func readStudy(c *cli.Context) (*study.Study, studyOutputs, error) {
 	}
 	outputs, err := readOutputs(c, s.inputs())
 	return &study.Study{
-		Problem: s.problem, Conditioning: readConditioning(c), Options: s.settings.Options, Trim: s.settings.Trim, Seed: s.seed, Jobs: s.jobs,
+		Problem: s.problem, Conditioning: s.flow.Plan().Conditioning, Board: s.board, Options: s.settings.Options, Trim: s.settings.Trim, Seed: s.seed, Jobs: s.jobs,
 	}, outputs, err
 }
 

@@ -46,9 +46,9 @@ func testdata(folder, file string) string {
 	return filepath.Join(root, "testdata", folder, file)
 }
 
-func optima(t testing.TB) map[string]Optimum {
+func optima(t testing.TB, folder string) map[string]Optimum {
 	t.Helper()
-	data, err := os.ReadFile(Path("optima"))
+	data, err := os.ReadFile(testdata(folder, "optima.json"))
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -60,14 +60,25 @@ func optima(t testing.TB) map[string]Optimum {
 }
 
 // Names lists the problems.
-func Names(t testing.TB) []string { return slices.Sorted(maps.Keys(optima(t))) }
+func Names(t testing.TB) []string { return slices.Sorted(maps.Keys(optima(t, "problems"))) }
 
 // Load returns the named problem and its optimum.
 func Load(t testing.TB, name string) (*problem.Problem, Optimum) {
 	t.Helper()
-	p, err := problem.Load(Path(name))
+	return load(t, "problems", name)
+}
+
+// LoadCase is Load for the awkward problems, whose optima have no x.
+func LoadCase(t testing.TB, name string) (*problem.Problem, Optimum) {
+	t.Helper()
+	return load(t, "cases", name)
+}
+
+func load(t testing.TB, folder, name string) (*problem.Problem, Optimum) {
+	t.Helper()
+	p, err := problem.Load(testdata(folder, name+".json"))
 	if err != nil {
 		t.Fatal(err)
 	}
-	return p, optima(t)[name]
+	return p, optima(t, folder)[name]
 }

@@ -18,8 +18,8 @@ const (
 	leastBudget = 0.9
 	// printedKnee keeps φ finite at its pole when there is no conditioning.
 	printedKnee = 1e-9
-	// smoothing is the least s, relative to the row's largest standard deviation.
-	smoothing = 1e-5
+	// smoothing is the usual least s, relative to the row's largest standard deviation.
+	smoothing = 1e-7
 	// farBound is where a bound that lies further out is put, in scaled units. It
 	// is beyond any x that the units suit, and spares its projection a huge range.
 	farBound = 2 * outOfBalance
@@ -80,10 +80,15 @@ func (f *Flow) addRows() {
 		row.Equality = !s.printed && c.Relation == problem.Equal
 		switch {
 		case c.Random():
-			row.Constant += c.BoundVariance / (unit * unit)
 			row.Root1, row.Root2 = math.Sqrt(c.Gamma1), math.Sqrt(c.CovarianceScale())
 			row.Share = len(f.Shares)
 			f.Shares = append(f.Shares, s.share(row.Share, k))
+			if !s.printed && s.Smoothing[row.Share] > smoothing {
+				// The bound gives way by a little more, so that the cone's apex lies inside.
+				row.Constant *= math.Pow(s.Smoothing[row.Share]/smoothing, 2)
+				row.Bound += 1.5 * riskFactor(p, c, s.Shares[row.Share]) * math.Sqrt(row.Constant)
+			}
+			row.Constant += c.BoundVariance / (unit * unit)
 		case side.redundant:
 			clear(row.Mean)
 			row.Bound, row.Equality = 1, false

@@ -199,3 +199,25 @@ func (f *Flow) rates(dy, y []float64, l *local) {
 		dgamma[2+k] = p - gamma[2+k]                         // (24)
 	}
 }
+
+// RowValues returns each g at the scaled state y.
+func (f *Flow) RowValues(y []float64) []float64 {
+	values, l := make([]float64, len(f.Rows)), f.newLocal()
+	for k := range f.Rows {
+		l.at(f, &f.Rows[k], y)
+		values[k] = l.value
+	}
+	return values
+}
+
+// Residual returns the norm of the right-hand sides at the scaled state y. It
+// leaves out the β of rows whose projection is off, which act on nothing.
+func (f *Flow) Residual(y []float64) float64 {
+	rates := f.Rates(y)
+	for k := range f.Rows {
+		if i := f.Index(Beta, k); !f.Rows[k].Equality && rates[i] == -y[i] {
+			rates[i] = 0
+		}
+	}
+	return floats.Norm(rates, 2)
+}

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -13,21 +14,30 @@ import (
 
 // Tolerances of the integration, in scaled units.
 const (
+	// A trajectory is followed to these.
 	relativeTolerance = 1e-7
 	absoluteTolerance = 1e-10
+	// A run to rest needs its path only to a share of what still moves it, and its
+	// end exactly: an equilibrium is one at any tolerance.
+	residualShare    = 0.01
+	loosestTolerance = 1e-4
+	finestTolerance  = 1e-12
 )
 
 // motion is a flow being integrated, in scaled units, with time in slow κ.
 type motion struct {
 	*dae.Integrator
-	flow    *Flow
-	local   *local
-	scratch []float64
+	problem   dae.Problem
+	tolerance float64
+	local     *local
+	now       float64   // within the last step
+	state     []float64 // at that time
+	steps     int
 }
 
-func newMotion(f *Flow, kappa Kappa, start []float64) *motion {
+func newMotion(f *Flow, kappa Kappa, start []float64, settings dae.Settings) *motion {
 	n := f.Len()
-	m := &motion{flow: f, local: f.newLocal(), scratch: make([]float64, n)}
+	m := &motion{local: f.newLocal(), state: slices.Clone(start)}
 	speed := make([]float64, n)
 	for i := range speed {
 		g, _ := f.Locate(i)
@@ -42,7 +52,7 @@ func newMotion(f *Flow, kappa Kappa, start []float64) *motion {
 		slots[term] = int32(pattern.Index(e.Row, e.Col))
 	}
 
-	m.Integrator = dae.New(dae.Problem{
+	m.problem = dae.Problem{
 		Pattern: pattern,
 		Func: func(_ float64, y, dy []float64) {
 			f.rates(dy, y, m.local)
@@ -55,41 +65,61 @@ func newMotion(f *Flow, kappa Kappa, start []float64) *motion {
 				term++
 			})
 		},
-	}, 0, start, dae.Settings{RelTol: relativeTolerance, AbsTol: absoluteTolerance})
+	}
+	m.Integrator, m.tolerance = dae.New(m.problem, 0, start, settings), settings.AbsTol
 	return m
 }
 
-// step takes one step that ends no later than limit.
-func (m *motion) step(ctx context.Context, limit float64) error {
-	if err := ctx.Err(); err != nil {
-		return err
+// within returns the settings for an absolute tolerance.
+func within(tolerance float64) dae.Settings {
+	return dae.Settings{AbsTol: tolerance, RelTol: finestTolerance}
+}
+
+// suit tightens the tolerance as the residual falls.
+func (m *motion) suit(residual float64) {
+	if tolerance := max(residualShare*residual, finestTolerance); tolerance < m.tolerance/3 {
+		m.Integrator, m.tolerance, m.now = dae.New(m.problem, 0, m.state, within(tolerance)), tolerance, 0
 	}
-	if err := m.Step(limit); err != nil {
-		return fmt.Errorf("%w: %w", ErrNoRest, err)
-	}
+}
+
+// Load restarts the motion from y.
+func (m *motion) Load(_ context.Context, y []float64) error {
+	m.Restart(0, y)
+	m.now = 0
+	copy(m.state, y)
 	return nil
 }
 
-// residual returns the largest right-hand side at the present state.
-func (m *motion) residual() float64 {
-	m.flow.rates(m.scratch, m.State(), m.local)
-	return floats.Norm(m.scratch, math.Inf(1))
+// Now returns the present state.
+func (m *motion) Now() []float64 { return m.state }
+
+// Read hands over the state after each of count periods.
+func (m *motion) Read(ctx context.Context, period float64, count int, take func([]float64)) error {
+	for range count {
+		for m.now += period; m.Time() < m.now; m.steps++ {
+			if err := ctx.Err(); err != nil {
+				return err
+			}
+			if err := m.Step(math.Inf(1)); err != nil {
+				return fmt.Errorf("%w: %w", ErrNoRest, err)
+			}
+		}
+		if m.now > 0 {
+			m.Interpolate(m.now, m.state)
+		}
+		take(m.state)
+	}
+	return nil
 }
 
 // Trajectory integrates the flow from start, and returns its state at each of
 // the ascending times, in seconds.
 func (f *Flow) Trajectory(ctx context.Context, kappa Kappa, start State, times []float64) ([]State, error) {
-	m := newMotion(f, kappa, f.Scale(start))
+	m := newMotion(f, kappa, f.Scale(start), dae.Settings{RelTol: relativeTolerance, AbsTol: absoluteTolerance})
 	states := make([]State, len(times))
 	for i, t := range times {
-		for m.Time() < t/kappa.Slow() {
-			if err := m.step(ctx, times[len(times)-1]/kappa.Slow()); err != nil {
-				return nil, err
-			}
-		}
-		if states[i] = start; t > 0 {
-			m.Interpolate(t/kappa.Slow(), m.scratch)
-			states[i] = f.Unscale(m.scratch)
+		if err := m.Read(ctx, t/kappa.Slow()-m.now, 1, func(y []float64) { states[i] = f.Unscale(y) }); err != nil {
+			return nil, err
 		}
 	}
 	return states, nil

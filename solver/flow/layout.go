@@ -65,32 +65,6 @@ func (l Layout) Locate(index int) (Group, int) {
 // Part returns one group of y, sharing its memory.
 func (l Layout) Part(g Group, y []float64) []float64 { return y[l.start[g]:l.start[g+1]] }
 
-// Kappa holds one network's two time constants, in seconds.
-type Kappa struct {
-	X    float64 // κ1, of x
-	Rest float64 // κ2, of z and the multipliers
-}
-
-// DefaultKappa returns RNN1's usual time constants, 1 ms and 100 µs.
-func DefaultKappa() Kappa { return Kappa{X: 1e-3, Rest: 1e-4} }
-
-// Pair returns the time constants of RNN1, which are k, and of RNN2, which swaps them.
-func (k Kappa) Pair() [2]Kappa { return [2]Kappa{k, {X: k.Rest, Rest: k.X}} }
-
-// Of returns the time constant of a group.
-func (k Kappa) Of(g Group) float64 {
-	if g == X {
-		return k.X
-	}
-	return k.Rest
-}
-
-// Slow returns the larger time constant.
-func (k Kappa) Slow() float64 { return max(k.X, k.Rest) }
-
-// Fast returns the smaller time constant.
-func (k Kappa) Fast() float64 { return min(k.X, k.Rest) }
-
 // The ways in which a network fails to reach an equilibrium. Errors wrap them.
 var (
 	ErrInfeasible = errors.New("the problem appears to be infeasible")

@@ -3,9 +3,10 @@ package flow
 import (
 	"context"
 	"fmt"
-	"math"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/duplex/duplex/internal/restart"
 )
 
 const (
@@ -13,17 +14,16 @@ const (
 	restResidual = 2e-9
 	// A run is given up after this many slow time constants, or steps.
 	timeLimit = 1e8
-	stepLimit = 300_000
+	stepLimit = 3_000_000
 	// negligibleShare, over K, is the lowest floor that a z is given.
 	negligibleShare = 1e-8
 )
 
-// Network is the ideal network: the flow, integrated until it rests. It serves
-// as a solver.Network.
+// Network is the ideal network: the flow, integrated and restarted from its
+// means until it rests. It serves as a solver.Network.
 type Network struct {
 	base    *Flow
 	kappa   Kappa
-	motion  *motion // of base, kept for its factorisation's ordering
 	seconds float64
 }
 
@@ -38,29 +38,28 @@ func (n *Network) Refine(context.Context) ([]State, error) { return nil, nil }
 
 // Settle runs the flow from start to an equilibrium.
 func (n *Network) Settle(ctx context.Context, start State) (State, error) {
-	if n.motion == nil {
-		n.motion = newMotion(n.base, n.kappa, n.base.Scale(start))
-	} else {
-		n.motion.Restart(0, n.base.Scale(start))
-	}
-	m, watch := n.motion, n.base.Watch(negligibleShare, timeLimit)
-	defer func() { n.seconds += m.Time() * n.kappa.Slow() }()
-	for range stepLimit {
-		size := floats.Norm(m.State(), math.Inf(1))
-		y, resting := m.flow.Unscale(m.State()), m.residual() <= restResidual*min(max(size, 1), largeState)
-		restart, err := watch.Observe(m.Time(), y, resting)
-		switch {
-		case err != nil:
-			return nil, err
-		case restart != nil:
-			n.seconds += m.Time() * n.kappa.Slow()
-			m = newMotion(watch.Flow(), n.kappa, watch.Flow().Scale(restart))
-		case resting:
-			return y, nil
+	watch, steps := n.base.Watch(negligibleShare, timeLimit), 0
+	for {
+		f := watch.Flow()
+		m := newMotion(f, n.kappa, f.Scale(start), within(loosestTolerance))
+		run := restart.Follow(m, restart.Settings{Residual: f.Residual})
+		for start = nil; start == nil; {
+			if err := run.Step(ctx); err != nil {
+				return nil, err
+			}
+			m.suit(run.Residual)
+			n.seconds += run.Window.Duration * n.kappa.Slow()
+			y, resting := f.Unscale(run.Candidate), run.Residual <= restResidual*min(max(floats.Norm(run.Candidate, 2), 1), largeState)
+			var err error
+			switch start, err = watch.Observe(run.Time, y, resting); {
+			case err != nil:
+				return nil, err
+			case resting && start == nil:
+				return y, nil
+			case steps+m.steps > stepLimit:
+				return nil, fmt.Errorf("%w: the ideal flow still moves after %d steps", ErrNoRest, stepLimit)
+			}
 		}
-		if err := m.step(ctx, watch.check); err != nil {
-			return nil, err
-		}
+		steps += m.steps
 	}
-	return nil, fmt.Errorf("%w: the ideal flow still moves after %d steps", ErrNoRest, stepLimit)
 }

@@ -25,14 +25,16 @@ const (
 // Units is the choice from which all of a flow's scaled units follow. Each is in
 // the problem's units per scaled unit.
 type Units struct {
-	X         []float64 `json:"x"`
+	X         []float64 `json:"variables"`
 	Rows      []float64 `json:"rows"`
-	Objective float64   `json:"objective"`
+	Objective float64   `json:"cost"`
 	Shares    []float64 `json:"shares"` // the size expected of each z
+	// Smoothing holds each random row's least s, over its largest standard deviation.
+	Smoothing []float64 `json:"smoothing"`
 }
 
 func (u Units) clone() Units {
-	return Units{slices.Clone(u.X), slices.Clone(u.Rows), u.Objective, slices.Clone(u.Shares)}
+	return Units{slices.Clone(u.X), slices.Clone(u.Rows), u.Objective, slices.Clone(u.Shares), slices.Clone(u.Smoothing)}
 }
 
 // scaling is a flow's units, and what led to them.
@@ -42,17 +44,21 @@ type scaling struct {
 	damping float64 // the multipliers are meant to be this much smaller than x
 }
 
-func (s scaling) clone() scaling { return scaling{s.Units.clone(), s.printed, s.damping} }
+func (s scaling) clone() scaling {
+	s.Units = s.Units.clone()
+	return s
+}
 
 // sizes is the size of each entry of a row's gradient, at worst, with the row's bound.
 type sizes struct {
 	problem.Moments // sparse, with the sizes in Mean
 	bound           float64
+	broken          bool // at x = 0
 }
 
 // sizesOf returns a row's sizes when its share of the risk is z.
 func sizesOf(p *problem.Problem, c *problem.Row, z float64) sizes {
-	s, factor := sizes{c.Sparse(), c.Bound}, riskFactor(p, c, z)
+	s, factor := sizes{c.Sparse(), c.Bound, nearestZero(c.Limits()) == c.Bound}, riskFactor(p, c, z)
 	for j, mean := range s.Mean {
 		s.Mean[j] = math.Abs(mean) + factor*math.Sqrt(s.Diagonal(j))
 	}
@@ -82,7 +88,7 @@ func (from *source) equilibrate() scaling {
 	s := scaling{Units: Units{X: ones(p.Size())}, damping: 1}
 	for k := range p.Constraints {
 		if p.Constraints[k].Random() {
-			s.Shares = append(s.Shares, 1)
+			s.Shares, s.Smoothing = append(s.Shares, 1), append(s.Smoothing, smoothing)
 		}
 	}
 	even := 1 / float64(len(s.Shares))
@@ -96,7 +102,7 @@ func (from *source) equilibrate() scaling {
 		caps[i] = cmp.Or(2*max(-lower, upper), math.Inf(1))
 		for _, bound := range []float64{lower, upper} {
 			if !math.IsInf(bound, 0) {
-				all = append(all, sizes{problem.Moments{Mean: []float64{1}, Columns: []int{i}}, bound})
+				all = append(all, sizes{problem.Moments{Mean: []float64{1}, Columns: []int{i}}, bound, false})
 			}
 		}
 	}
@@ -109,6 +115,17 @@ func (from *source) equilibrate() scaling {
 	}
 	seen := balance(s.X, coupling)
 	size := cmp.Or(medianBound(s.X, coupling), medianBound(s.X, all), 1)
+	// x is at least as far out as a bound, or a row that the origin breaks.
+	for _, row := range coupling {
+		if row.broken {
+			size = max(size, math.Abs(row.bound)/row.norm(s.X, 2))
+		}
+	}
+	for i, unit := range s.X {
+		if seen[i] {
+			size = max(size, math.Abs(nearestZero(p.Bounds(i)))/unit)
+		}
+	}
 	for i := range s.X {
 		if s.X[i] *= size; caps[i] < s.X[i] || !seen[i] && !math.IsInf(caps[i], 1) {
 			s.X[i] = caps[i]
@@ -148,24 +165,20 @@ func balance(x []float64, rows []sizes) (seen []bool) {
 	columns, weights := make([]float64, len(x)), ones(len(rows))
 	seen = make([]bool, len(x))
 	for pass := range largestEntryPasses + normPasses {
+		p, add := 2.0, math.Hypot
+		if pass < largestEntryPasses {
+			p, add = math.Inf(1), math.Max
+		}
 		clear(columns)
 		for k := range rows {
-			row := &rows[k]
-			if pass >= largestEntryPasses {
-				weights[k] = 1 / row.norm(x, 2)
+			for j, i := range rows[k].Columns {
+				columns[i] = add(columns[i], weights[k]*rows[k].Mean[j]*x[i])
 			}
-			for j, i := range row.Columns {
-				if v := weights[k] * row.Mean[j] * x[i]; pass < largestEntryPasses {
-					columns[i] = max(columns[i], math.Sqrt(v))
-				} else {
-					columns[i] = math.Hypot(columns[i], v)
-				}
-			}
-			weights[k] /= math.Sqrt(weights[k] * row.norm(x, math.Inf(1)))
+			weights[k] /= math.Sqrt(weights[k] * rows[k].norm(x, p))
 		}
 		for i, norm := range columns {
 			if seen[i] = norm > 0; seen[i] {
-				x[i] /= norm
+				x[i] /= math.Sqrt(norm)
 			}
 		}
 	}

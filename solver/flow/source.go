@@ -1,8 +1,6 @@
 package flow
 
 import (
-	"fmt"
-
 	"github.com/duplex/duplex/solver/internal/presolve"
 	"github.com/duplex/duplex/solver/problem"
 )
@@ -22,7 +20,7 @@ type Presolve = presolve.Counts
 // source is what all scalings of one problem share.
 type source struct {
 	reduction *presolve.Reduction
-	presolved bool
+	plan      Plan   // without its units
 	sides     []side // one for each of Rows
 }
 
@@ -36,37 +34,14 @@ type side struct {
 
 // New returns the flow of a problem as it stands, with an x for each variable.
 func New(p *problem.Problem, conditioning Conditioning) (*Flow, error) {
-	if err := p.Validate(); err != nil {
-		return nil, err
-	}
-	return newFrom(&source{reduction: presolve.Identity(p)}, conditioning)
+	return Plan{Conditioning: conditioning}.Flow(p)
 }
 
 // NewPresolved is New after a light presolve, which takes out empty, repeated,
 // single-entry and forcing rows, and fixed variables. Results still come in the
 // variables of p. Under None there is no presolve.
 func NewPresolved(p *problem.Problem, conditioning Conditioning) (*Flow, error) {
-	if conditioning == None {
-		return New(p, None)
-	}
-	if err := p.Validate(); err != nil {
-		return nil, err
-	}
-	return newFrom(&source{reduction: presolve.Reduce(p, false), presolved: true}, conditioning)
-}
-
-func newFrom(s *source, conditioning Conditioning) (*Flow, error) {
-	if conditioning != Auto && conditioning != "" && conditioning != None {
-		return nil, fmt.Errorf("unknown conditioning %q: use auto or none", conditioning)
-	}
-	p := s.reduction.Problem
-	s.listSides(conditioning == None)
-	if conditioning == None {
-		return build(s, scaling{printed: true, Units: Units{X: ones(p.Size()), Rows: ones(len(s.sides)), Objective: 1}}, nil), nil
-	}
-	units := s.equilibrate()
-	s.markRedundant(units.X)
-	return build(s, units, nil), nil
+	return Plan{Conditioning: conditioning, Presolve: true}.Flow(p)
 }
 
 // listSides gives a ranged row two sides, and as printed an equality too.

@@ -14,16 +14,18 @@ const (
 	// firstCheck is when, in slow κ, a run is first judged. Each later check
 	// comes after twice the time of the one before.
 	firstCheck = 10
+	// From pacedCheck on, units follow how far the states move, and not their size.
+	pacedCheck = 160
 	// ringingCheck is the first check at which a swing that has lost less than
 	// ringingLoss since the check before counts as a lasting oscillation.
 	ringingCheck = 160
 	ringingLoss  = 0.03
-	// An oscillation is damped this many times, by dampingStep, before it is given up.
+	// Where the problem is not convex, an oscillation is damped this many times, by dampingStep.
 	maxDampings = 2
 	dampingStep = 4
-	maxRefits   = 24
+	maxRefits   = 48
 	// runaway is the growth, in the first scaling's units, that counts as no limit.
-	runaway = 1e7
+	runaway = 1e12
 )
 
 // Watch follows one run of a network, ideal or built, from its readings. It
@@ -33,11 +35,14 @@ const (
 type Watch struct {
 	first, flow *Flow
 	frozen      bool
+	built       bool // the network is a circuit, which cannot follow s down to zero
 	negligible  float64
 	limit       float64
 
 	refits, dampings int
-	check            float64     // time of the next check
+	spent, latest    float64     // time under earlier flows, and under this one
+	check            float64     // time of the next check, since the run began
+	earlier          State       // at the last check
 	checked          [][]float64 // the scaled state at each check
 	low, high, path  []float64   // since the last check, for each entry
 	last             []float64
@@ -45,10 +50,11 @@ type Watch struct {
 }
 
 // Watch begins to follow a run of f. No floor of z goes below negligible/K, and
-// no run of one flow lasts longer than about limit slow time constants.
+// no run lasts longer than about limit slow time constants.
 func (f *Flow) Watch(negligible, limit float64) *Watch {
-	w := &Watch{first: f, frozen: f.scaling.printed, negligible: negligible, limit: limit}
+	w := &Watch{first: f, frozen: f.scaling.printed, built: negligible > negligibleShare, negligible: negligible, limit: limit}
 	w.begin(f)
+	w.Restart()
 	return w
 }
 
@@ -63,7 +69,7 @@ func (w *Watch) Base() *Flow {
 	if slices.Equal(s.X, first.X) && s.Objective == first.Objective {
 		return w.first
 	}
-	s.Shares = first.Shares
+	s.Shares, s.Smoothing = first.Shares, first.Smoothing
 	return w.flow.rescaled(s)
 }
 
@@ -71,11 +77,15 @@ func (w *Watch) Base() *Flow {
 func (w *Watch) Freeze() { w.frozen = true }
 
 func (w *Watch) begin(f *Flow) {
-	w.flow, w.check, w.checked, w.last, w.swing = f, firstCheck, nil, nil, math.Inf(1)
+	w.flow, w.checked, w.last, w.swing = f, nil, nil, math.Inf(1)
+	w.spent, w.latest = w.spent+w.latest, 0
 }
 
 // Restart tells the watch that its flow has been released anew.
-func (w *Watch) Restart() { w.begin(w.flow) }
+func (w *Watch) Restart() {
+	w.begin(w.flow)
+	w.spent, w.check = 0, firstCheck
+}
 
 // Observe takes the reading y, made t slow time constants after the present
 // flow was released, and whether the network rests there. If it returns a
@@ -87,8 +97,12 @@ func (w *Watch) Observe(t float64, y State, resting bool) (restart State, err er
 		return nil, err
 	}
 	w.record(scaled)
-	due := t >= w.check
-	if next, start := w.refit(y, due || resting); next != nil {
+	w.latest = t
+	due := w.spent+t >= w.check
+	if due {
+		w.check = 2 * (w.spent + t)
+	}
+	if next, start := w.refit(y, due, resting); next != nil {
 		w.begin(next)
 		return start, nil
 	}
@@ -96,38 +110,56 @@ func (w *Watch) Observe(t float64, y State, resting bool) (restart State, err er
 		return nil, nil
 	}
 
-	ringing := w.ringing() && w.check >= ringingCheck
-	w.checked, w.check, w.last = append(w.checked, scaled), 2*w.check, nil
+	ringing := w.ringing() && t >= ringingCheck
+	w.checked, w.last = append(w.checked, scaled), nil
 	switch {
-	case ringing && (w.dampings == maxDampings || w.frozen):
+	case ringing && w.frozen:
 		return nil, fmt.Errorf("%w: it oscillates", ErrNoRest)
-	case ringing:
+	case ringing && w.dampings < maxDampings && len(f.Shares) > 1:
 		w.dampings++
 		w.begin(f.damped(dampingStep))
-		return y, nil
-	case t >= w.limit:
-		return nil, w.drift(t)
+		return f.carry(y, w.flow), nil
+	case w.spent+t >= w.limit:
+		return nil, w.drift(w.spent + t)
 	}
 	return nil, nil
 }
 
-// refit returns a flow that suits y better, or nil. Unless thorough, it only
-// looks for a state that has outgrown its units.
-func (w *Watch) refit(y State, thorough bool) (*Flow, State) {
-	f := w.flow
+// refit returns a flow that suits y better, with y made ready for it, or nil.
+// Between checks it only looks for a state that has outgrown its units.
+func (w *Watch) refit(y State, due, resting bool) (next *Flow, start State) {
+	f, thorough := w.flow, (due || resting) && w.refits < maxRefits
 	if w.frozen {
 		return nil, nil
 	}
-	if next := f.balanced(y, thorough && w.refits < maxRefits); next != nil && w.refits < 4*maxRefits {
-		w.refits++
-		return next, y
+	if thorough && (resting || w.spent+w.latest < pacedCheck) {
+		next = f.balanced(y, resting)
+	} else if thorough && w.earlier != nil {
+		next = f.paced(w.earlier, y)
 	}
-	if !thorough || w.refits >= maxRefits {
-		return nil, nil
+	if due {
+		w.earlier = y
 	}
-	next, start := f.reshared(y, w.negligible)
+	if next == nil {
+		next = f.resized(y)
+	}
 	if next != nil {
-		w.refits++
+		y, f = f.carry(y, next), next
+		start = y
+	}
+	if thorough {
+		if shared, ready := f.reshared(y, w.negligible); shared != nil {
+			next, start = shared, ready
+		}
+		if next != nil {
+			y, f = start, next
+		}
+		if smooth := f.smoothed(y, resting, w.built); smooth != nil {
+			next, start = smooth, y
+		}
+		if next != nil {
+			w.refits++
+		}
 	}
 	return next, start
 }
@@ -178,7 +210,7 @@ func (f *Flow) runaway(y State) error {
 	scaled := f.origin.Scale(y)
 	limit := runaway
 	if f.scaling.printed {
-		limit *= runaway // the data's own units say little
+		limit *= 100 // the data's own units say little
 	}
 	if x := f.Part(X, scaled); floats.Norm(x, math.Inf(1)) > limit {
 		return f.unbounded(x)

@@ -36,8 +36,10 @@ func Correct(f *flow.Flow, reading flow.State) (best []float64) {
 			continue
 		}
 		lastPins = pins
-		if x := c.correct(f.Part(flow.X, y)); x != nil && p.Feasible(x) && (best == nil || c.cost(x) < c.cost(best)) {
-			best = x
+		for _, c.set = range c.withApexes(c.set, y) {
+			if x := c.correct(f.Part(flow.X, y)); x != nil && p.Feasible(x) && (best == nil || c.cost(x) < c.cost(best)) {
+				best = x
+			}
 		}
 	}
 	return best

@@ -1,0 +1,152 @@
+package board
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/duplex/duplex/circuit"
+	"github.com/duplex/duplex/internal/restart"
+	"github.com/duplex/duplex/solver/flow"
+)
+
+// Residuals, in scaled units.
+const (
+	// settledResidual tells one equilibrium from another.
+	settledResidual = 1e-4
+	// Each round of trimming after that takes the residual down to roundDecay.
+	roundDecay = 0.2
+	// finestResidual ends a run even if the network is not still.
+	finestResidual = 2e-7
+	// A run that stalls above strayResidual is going nowhere.
+	strayResidual = 1e-2
+)
+
+// Times, in slow κ.
+const (
+	timeLimit = 200_000.0
+	// strayTime is when a run is first given up for going nowhere.
+	strayTime = 640.0
+	// overloadTime, and half of the run, is how long a state must stay beyond its
+	// ADC's range to end the run. A shorter excursion only bends the path.
+	overloadTime = 8.0
+	// prolonging is the factor by which a run grows if it is asked for more.
+	prolonging = 4
+)
+
+// controller is the digital side of one network on a fixed board. It restarts
+// and trims its rig, and is a solver.Network.
+type controller struct {
+	*trimmer
+	run     *restart.Run
+	ended   bool    // the run has gone as far as it can
+	refined bool    // Refine has been called for it
+	until   float64 // in slow κ: it is not to end before then
+	runs    []round // one for each Settle
+	// strained holds the blocks that were beyond their range when a run ended.
+	strained []circuit.Signal
+}
+
+// round is what one Settle and its Refine have done.
+type round struct {
+	readings []reading
+	log      []circuit.Drive
+}
+
+type reading struct {
+	state   flow.State
+	seconds float64 // since the round began
+}
+
+func newController(c *circuit.Circuit, index int, s *Settings) *controller {
+	return &controller{trimmer: newTrimmer(newRig(c, index, s))}
+}
+
+// Clock returns the seconds spent on every reset and run so far.
+func (c *controller) Clock() float64 { return c.seconds }
+
+// Settle loads start, releases the network, and restarts and trims it until it
+// is clear which equilibrium it has found.
+func (c *controller) Settle(ctx context.Context, start flow.State) (flow.State, error) {
+	c.runs, c.ended, c.refined, c.until = append(c.runs, round{}), false, false, 0
+	if err := c.release(ctx, start); err != nil {
+		return nil, c.fail(err)
+	}
+	settings, goal := c.followUntrimmed(), 0.0
+	if c.settings.trimRounds() > 0 {
+		settings, goal = c.follow(), settledResidual
+		settings.Trim, settings.LongestWindow = c.trim, c.longestWindow()
+	}
+	c.run = restart.Follow(c.rig, settings)
+	y, err := c.pursue(ctx, goal)
+	return y, c.fail(err)
+}
+
+// Refine goes on until the readings can show no more, and returns one for each
+// round of trimming. Called again, it goes on for longer than it has so far.
+func (c *controller) Refine(ctx context.Context) (readings []flow.State, err error) {
+	if c.refined && c.ended && c.run.Time < timeLimit {
+		c.ended, c.until = false, prolonging*c.run.Time
+	}
+	c.refined = true
+	for round := 2; round <= c.settings.trimRounds() && !c.ended; round++ {
+		y, err := c.pursue(ctx, roundDecay*c.run.Residual)
+		if isFault(err) {
+			c.clear()
+			c.ended, c.run.Time = true, timeLimit
+			return readings, nil // the readings so far stand
+		} else if err != nil {
+			return nil, err
+		}
+		readings = append(readings, y)
+	}
+	return readings, nil
+}
+
+// pursue runs until the residual is under the goal or the run ends, and returns the reading.
+func (c *controller) pursue(ctx context.Context, goal float64) (flow.State, error) {
+	run, this := c.run, &c.runs[len(c.runs)-1]
+	defer func() { this.log = c.log }()
+	for !c.ended && !(run.Residual < goal) {
+		if err := run.Step(ctx); err != nil {
+			return nil, err
+		}
+		stuck := c.overloaded(max(overloadTime, run.Time/2))
+		stray := run.Least > strayResidual && (run.Rests() || run.Stalled() && run.Time > strayTime)
+		switch {
+		case len(stuck) > 0 && (int(stuck[0]) < c.flow().Len() || stray):
+			c.strained = append(c.strained, stuck...)
+			return nil, fmt.Errorf("%w: %s stays beyond its range", flow.ErrOverload, c.Describe(stuck[0]))
+		case stray && !run.Rests():
+			return nil, fmt.Errorf("%w: it oscillates", flow.ErrNoRest)
+		}
+		c.ended = run.Time > c.until && (run.Rests() || run.Residual < finestResidual) || run.Time > timeLimit
+	}
+	if c.ended {
+		c.strained = append(c.strained, c.overloaded(run.Window.Duration/2)...)
+	}
+	y := c.flow().Unscale(run.Candidate)
+	this.readings = append(this.readings, reading{y, c.seconds - c.began})
+	return y, nil
+}
+
+// fail explains an error, and drops the trims that led to it.
+func (c *controller) fail(err error) error {
+	if err != nil {
+		c.clear()
+	}
+	return hardwareFault(err, c.Options)
+}
+
+// find returns the round and the reading from which a result's raw x was taken.
+func (c *controller) find(x []float64) (int, reading) {
+	f := c.flow()
+	for k, round := range c.runs {
+		for _, r := range round.readings {
+			if slices.Equal(f.Restore(f.Part(flow.X, r.state)), x) {
+				return k, r
+			}
+		}
+	}
+	panic("board: the result is not of this controller")
+}
