@@ -227,13 +227,13 @@ func TestProblemsWithNoAnswer(t *testing.T) {
 
 func TestOverloadNamesTheBlockAndIsRangedAway(t *testing.T) {
 	b := build(t, "profit-3x2")
-	b.peaks["s1"] /= 25
+	b.peaks["gamma1"] /= 10
 	last, r, err := b.SolveOrRedesign(t.Context(), Settings{})
-	if err != nil || b.optimum.Gap(r.Objective) > 1e-6 || !strings.Contains(strings.Join(r.Warnings, " "), `s1 (root, constraint "machine 1") overloaded, so the board was designed again`) {
+	if err != nil || b.optimum.Gap(r.Objective) > 1e-6 || !strings.Contains(strings.Join(r.Warnings, " "), `gamma1 (integrator) overloaded, so the board was designed again`) {
 		t.Fatalf("got %+v, %v", r, err)
 	}
-	if last.peaks["s1"] <= b.peaks["s1"] {
-		t.Error("s1 was given no more range")
+	if last.peaks["gamma1"] <= b.peaks["gamma1"] {
+		t.Error("gamma1 was given no more range")
 	}
 	// The answer is that of a whole solve on the last board.
 	b.Design = last

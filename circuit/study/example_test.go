@@ -25,6 +25,6 @@ func Example() {
 		fmt.Printf("gain %.0e: error at rest %.0e\n", point.Values[0], point.RestError)
 	}
 	// Output:
-	// gain 1e+03: error at rest 4e-03
-	// gain 1e+04: error at rest 4e-04
+	// gain 1e+03: error at rest 5e-03
+	// gain 1e+04: error at rest 5e-04
 }

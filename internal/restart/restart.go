@@ -73,7 +73,7 @@ type Settings struct {
 	LongestWindow float64
 	// Trim, if not nil, is given each window as it ends.
 	Trim func(Window)
-	// Free lets the network run without restarts.
+	// Free lets the network run without restarts. Its readings must have no noise.
 	Free bool
 }
 
@@ -116,6 +116,9 @@ func (r *Run) Step(ctx context.Context) error {
 	w, err := read(ctx, r.network, duration, r.settings.Step)
 	if err != nil {
 		return err
+	}
+	if r.settings.Free {
+		w.Grain = r.settings.Step // a fast oscillation must not pass for noise
 	}
 	if r.settings.Trim != nil {
 		r.settings.Trim(w)
