@@ -33,6 +33,17 @@ type Comparison struct {
 
 	// Peaks holds, for each network and block, the largest |volts| after the release.
 	Peaks [2][]float64
+
+	volts [][]float32 // at each time, every block's output in RNN1 and then in RNN2
+}
+
+// Volts returns a block's output in network 0 or 1, in the Go engine, at each of the times.
+func (c *Comparison) Volts(network int, s circuit.Signal) []float64 {
+	volts := make([]float64, len(c.volts))
+	for k, all := range c.volts {
+		volts[k] = float64(all[network*len(all)/2+int(s)])
+	}
+	return volts
 }
 
 // Trace is both networks' trajectories.
@@ -97,7 +108,10 @@ func (c *Comparison) simulate(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
-		now = t
+		now, c.volts = t, append(c.volts, make([]float32, len(sample.volts)))
+		for i, v := range sample.volts {
+			c.volts[len(c.volts)-1][i] = float32(v)
+		}
 		for i, peaks := range c.Peaks {
 			c.Analog.States[i] = append(c.Analog.States[i], stateOf(built, sample.volts[i*blocks:]))
 			for s := 0; s < blocks && t > 0; s++ {

@@ -8,13 +8,10 @@ import (
 	"fmt"
 	"os"
 	"os/exec"
-	"path/filepath"
 	"slices"
-	"strings"
 	"testing"
 	"time"
 
-	"github.com/duplex/duplex/internal/reference"
 	"github.com/duplex/duplex/internal/testenv"
 )
 
@@ -93,49 +90,75 @@ func (b *browser) call(method, params string, result any) {
 	}
 }
 
-func TestReportInABrowser(t *testing.T) {
-	t.Parallel()
-	b := startBrowser(t)
-	p, _ := reference.Load(t, "profit-3x2")
-	p.Name, p.Variables = `</title><img src="https://example.invalid/a">`, []string{"<script>", strings.Repeat("W", 600), "</svg><script>alert(1)</script>"}
-	url := "file://" + filepath.Join(runProblem(t, p), "report.html")
-
+// visit loads a file, and from then on records what the page asks for and logs.
+func (b *browser) visit(path string) {
 	for _, domain := range []string{"Page", "Network", "Log", "Runtime"} {
 		b.call(domain+".enable", "{}", nil)
 	}
 	b.events = nil
-	b.call("Page.navigate", fmt.Sprintf(`{"url": %q}`, url), nil)
+	b.call("Page.navigate", fmt.Sprintf(`{"url": %q}`, "file://"+path), nil)
 	for !slices.ContainsFunc(b.events, func(m message) bool { return m.Method == "Page.loadEventFired" }) {
 		b.next()
 	}
-	for _, width := range []int{400, 1400} {
-		b.call("Emulation.setDeviceMetricsOverride", fmt.Sprintf(`{"width": %d, "height": 800, "deviceScaleFactor": 1, "mobile": false}`, width), nil)
-		var reply struct {
-			Result struct {
-				Value struct {
-					Window, Overflow, Pictures, Injected int
-					Cell                                 string
-				}
-			}
-		}
-		b.call("Runtime.evaluate", fmt.Sprintf(`{"returnByValue": true, "expression": %q}`, `({window: innerWidth,
-			overflow: document.documentElement.scrollWidth - document.documentElement.clientWidth,
-			pictures: document.querySelectorAll("figure > svg").length, injected: document.querySelectorAll("script, img").length,
-			cell: document.querySelector("td").innerText})`), &reply)
-		if got := reply.Result.Value; got.Window != width || got.Overflow > 0 || got.Pictures != 7 || got.Injected > 0 || got.Cell != "<script>" {
-			t.Errorf("at %d px: %+v", width, got)
+}
+
+func (b *browser) resize(width int) {
+	b.call("Emulation.setDeviceMetricsOverride", fmt.Sprintf(`{"width": %d, "height": 800, "deviceScaleFactor": 1, "mobile": false}`, width), nil)
+}
+
+// ask returns the value of a JavaScript expression, in which shown(selector) lists the elements on show.
+func ask[T any](b *browser, expression string) T {
+	b.Helper()
+	var reply struct {
+		Result           struct{ Value T }
+		ExceptionDetails json.RawMessage
+	}
+	params, _ := json.Marshal(map[string]any{
+		"returnByValue": true,
+		"expression":    "(shown => " + expression + ")(selector => [...document.querySelectorAll(selector)].filter(e => e.getClientRects().length))",
+	})
+	if b.call("Runtime.evaluate", string(params), &reply); reply.ExceptionDetails != nil {
+		b.Fatalf("%s: %s", expression, reply.ExceptionDetails)
+	}
+	return reply.Result.Value
+}
+
+// click presses the mouse on the first link on show that has this text, or in a picture this title.
+func (b *browser) click(within, text string) {
+	b.Helper()
+	at := ask[[2]float64](b, fmt.Sprintf(`shown(%q).filter(a => a.textContent.startsWith(%q)).slice(0, 1).flatMap(a => {
+		a.scrollIntoView({block: "center"}); const r = a.getClientRects()[0]; return [r.x + r.width/2, r.y + r.height/2]})`, within+" a[href]", text))
+	for _, event := range []string{"mousePressed", "mouseReleased"} {
+		b.call("Input.dispatchMouseEvent", fmt.Sprintf(`{"type": %q, "x": %g, "y": %g, "button": "left", "clickCount": 1}`, event, at[0], at[1]), nil)
+	}
+}
+
+// tabTo presses Tab until a link whose text starts so has the focus, and then Enter.
+func (b *browser) tabTo(text string) {
+	b.Helper()
+	press := func(key string, code int) {
+		for _, event := range []string{"keyDown", "keyUp"} {
+			b.call("Input.dispatchKeyEvent", fmt.Sprintf(`{"type": %q, "key": %q, "windowsVirtualKeyCode": %d}`, event, key, code), nil)
 		}
 	}
-	requests := 0
-	for _, m := range b.events {
-		switch m.Method {
-		case "Network.requestWillBeSent":
-			requests++
-		case "Log.entryAdded", "Runtime.consoleAPICalled", "Runtime.exceptionThrown":
-			t.Errorf("the console has %s", m.Params)
+	for range 60 {
+		if press("Tab", 9); ask[bool](b, fmt.Sprintf(`document.activeElement.matches("a") && document.activeElement.textContent.startsWith(%q)`, text)) {
+			press("Enter", 13)
+			return
 		}
 	}
-	if requests != 1 {
-		t.Errorf("there were %d requests, and the page itself is one", requests)
+	b.Fatalf("Tab does not reach %q", text)
+}
+
+// expectPage waits for the browser to show just the page with this id, or "" for the overview.
+func (b *browser) expectPage(id string) {
+	b.Helper()
+	var ids []string
+	for range 200 {
+		if ids = ask[[]string](b, `shown("main, .page").map(e => e.id)`); slices.Equal(ids, []string{id}) {
+			return
+		}
+		time.Sleep(20 * time.Millisecond)
 	}
+	b.Fatalf("the pages on show are %q, want %q", ids, id)
 }

@@ -13,8 +13,6 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/duplex/duplex/circuit/board"
-	"github.com/duplex/duplex/circuit/diagram"
-	"github.com/duplex/duplex/cmd/duplex/internal/plots"
 	"github.com/duplex/duplex/cmd/duplex/internal/report"
 	"github.com/duplex/duplex/internal/atomicfile"
 	"github.com/duplex/duplex/solver"
@@ -44,6 +42,7 @@ type job struct {
 	result     *solver.Result
 	answered   *board.Board
 	comparison *board.Comparison
+	report     *report.Report
 }
 
 var runFiles = []struct {
@@ -54,14 +53,10 @@ var runFiles = []struct {
 	{"board.json", func(j *job, w io.Writer) error { return j.answered.Write(w) }},
 	{"duplex.cir", func(j *job, w io.Writer) error { return j.comparison.Deck.Netlist.Write(w) }},
 	{"map.json", func(j *job, w io.Writer) error { return writeJSON(w, j.comparison.Deck.Map()) }},
-	{"diagram.svg", func(j *job, w io.Writer) error {
-		return diagram.Duplex(j.comparison.Deck.Circuit.Graph, j.settings.Options).Write(j.cli.Context, w, diagram.SVG)
-	}},
-	{"trajectories.svg", func(j *job, w io.Writer) error { return plots.States(j.comparison, flow.Groups()...).Write(w, ".svg") }},
+	{"diagram.svg", func(j *job, w io.Writer) error { return j.report.WriteDiagram(w) }},
+	{"trajectories.svg", func(j *job, w io.Writer) error { return j.report.WriteTrajectories(w) }},
 	{"trajectories.csv", func(j *job, w io.Writer) error { return writeTrajectories(w, j.comparison) }},
-	{"report.html", func(j *job, w io.Writer) error {
-		return report.Write(j.cli.Context, w, report.Run{Result: j.result, Comparison: j.comparison, Command: commandLine(j.cli)})
-	}},
+	{"report.html", func(j *job, w io.Writer) error { return j.report.Write(j.cli.Context, w, report.MostBytes) }},
 }
 
 func runFileNames() (names []string) {
@@ -130,12 +125,15 @@ func (s *setup) run(c *cli.Context) (*job, error) {
 	if errors.Is(err, flow.ErrNoRest) && deck.Trouble != nil {
 		err = deck.Trouble // which names the network and the likely cause
 	}
-	return &job{s, c, result, answered, comparison}, err
+	return &job{setup: s, cli: c, result: result, answered: answered, comparison: comparison}, err
 }
 
 // save writes all the files, or none.
-func (j *job) save(folder string, paths []string) error {
+func (j *job) save(folder string, paths []string) (err error) {
 	defer startProgress(j.cli, "drawing and writing", -1).stop()
+	if j.report, err = report.New(j.cli.Context, report.Run{Result: j.result, Comparison: j.comparison, Command: commandLine(j.cli)}); err != nil {
+		return err
+	}
 	if err := os.MkdirAll(folder, 0o777); err != nil {
 		return err
 	}

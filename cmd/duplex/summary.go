@@ -4,13 +4,13 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"math"
 	"text/tabwriter"
 
 	"github.com/urfave/cli/v2"
 
 	"github.com/duplex/duplex/circuit"
 	"github.com/duplex/duplex/circuit/board"
+	"github.com/duplex/duplex/cmd/duplex/internal/report"
 	"github.com/duplex/duplex/internal/quantity"
 	"github.com/duplex/duplex/internal/safetext"
 	"github.com/duplex/duplex/solver"
@@ -75,19 +75,8 @@ func printConstraints(w io.Writer, p *problem.Problem, r *solver.Result) {
 	if len(p.Constraints) > 0 {
 		fmt.Fprint(w, "\nconstraint\tslack\tshare of the risk\tshadow price\n")
 	}
-	shares := r.Z
-	for k := range p.Constraints {
-		row, share := &p.Constraints[k], "-"
-		if row.Random() {
-			share, shares = fmt.Sprintf("%.2f%%", 100*shares[0]), shares[1:]
-		}
-		low, high := row.Limits()
-		mean := row.MeanAt(r.X)
-		slack := min(mean-low, high-mean)
-		if slack < 1e-10*math.Abs(mean) || slack < 0 { // rounding
-			slack = 0
-		}
-		fmt.Fprintf(w, "  %s\t%.6g\t%s\t%.6g\n", safetext.Name(p.RowName(k)), slack, share, r.Duals[k]+0)
+	for _, row := range report.Constraints(p, r) {
+		fmt.Fprintf(w, "  %s\t%s\t%s\t%s\n", row.Name, row.Slack, row.Share, row.Price)
 	}
 }
 

@@ -1,14 +1,17 @@
-// Package report writes a run as one HTML page that needs nothing else.
+// Package report writes a run as one HTML file that needs nothing else. It has
+// an overview and, behind links, a page for each network, group of blocks and
+// signal. Its style sheet shows the page that the address names, so it needs no script.
 package report
 
 import (
 	"bytes"
 	"context"
-	_ "embed"
+	"embed"
 	"html/template"
 	"io"
 	"regexp"
 	"strings"
+	"sync"
 
 	"github.com/duplex/duplex/circuit"
 	"github.com/duplex/duplex/circuit/board"
@@ -18,11 +21,22 @@ import (
 	"github.com/duplex/duplex/internal/safetext"
 	"github.com/duplex/duplex/solver"
 	"github.com/duplex/duplex/solver/flow"
-	"github.com/duplex/duplex/solver/problem"
 )
 
-//go:embed report.html
-var source string
+// MostBytes bounds a report's size.
+const MostBytes = 4_800_000
+
+//go:embed *.html
+var sources embed.FS
+
+var templates = sync.OnceValue(func() *template.Template {
+	return template.Must(template.New("").Funcs(template.FuncMap{
+		"name":    safetext.Label,
+		"seconds": func(t float64) string { return quantity.Format(t, quantity.Second) },
+		"percent": func(share float64) float64 { return 100 * share },
+		"shell":   shell,
+	}).ParseFS(sources, "*.html"))
+})
 
 // Run is what a report tells of.
 type Run struct {
@@ -31,65 +45,51 @@ type Run struct {
 	Command    []string // that repeats it
 }
 
-type page struct {
+// Report is a run's report, with the two pictures that are files of their own too.
+type Report struct {
 	Run
-	Problem         *problem.Problem
-	Circuit         *circuit.Circuit
-	Kinds           []circuit.PartKind
-	Diagrams, Plots []figure
+	circuit              *circuit.Circuit
+	duplex, trajectories picture
+	walk                 *walk
 }
 
-type figure struct {
-	SVG     template.HTML
-	Caption string
+// New draws a run's main pictures.
+func New(ctx context.Context, run Run) (r *Report, err error) {
+	r = &Report{Run: run, circuit: run.Comparison.Deck.Circuit, walk: newWalk(run)}
+	if r.duplex, err = drawDiagram(ctx, diagram.Duplex(r.circuit.Graph, r.circuit.Options)); err != nil {
+		return nil, err
+	}
+	r.trajectories, err = drawPlot(plots.States(r.Comparison, flow.Groups()...))
+	return r, err
 }
 
-// Write writes the report.
-func Write(ctx context.Context, w io.Writer, r Run) error {
-	t, err := template.New("report").Funcs(template.FuncMap{
-		"line":    safetext.Line,
-		"seconds": func(t float64) string { return quantity.Format(t, quantity.Second) },
-		"percent": func(share float64) float64 { return 100 * share },
-		"shell":   shell,
-	}).Parse(source)
+// WriteDiagram writes the duplex, as SVG.
+func (r *Report) WriteDiagram(w io.Writer) error { return r.duplex.write(w) }
+
+// WriteTrajectories writes the plot of the states, as SVG.
+func (r *Report) WriteTrajectories(w io.Writer) error { return r.trajectories.write(w) }
+
+// Write writes the report, in at most mostBytes if its overview and its networks' pages fit in those.
+func (r *Report) Write(ctx context.Context, w io.Writer, mostBytes int) error {
+	const countRoom = 400 // for the overview to say which pages were left out
+	o, err := r.overview(mostBytes)
 	if err != nil {
 		return err
 	}
-	built := r.Comparison.Deck.Circuit
-	p := page{Run: r, Problem: built.Graph.Flow.Source(), Circuit: built, Kinds: []circuit.PartKind{
-		circuit.OpAmp, circuit.Multiplier, circuit.Resistor, circuit.Capacitor, circuit.Diode, circuit.Switch, circuit.DAC,
-	}}
-	if err := p.draw(ctx); err != nil {
+	var file bytes.Buffer
+	if err := templates().ExecuteTemplate(&file, "report.html", o); err != nil {
 		return err
 	}
-	return t.Execute(w, p)
-}
-
-func (p *page) draw(ctx context.Context) error {
-	built, c := p.Circuit, p.Comparison
-	schematic, err := diagram.Schematic(built, built.Networks[0], p.Problem.VariableName(0))
-	add := func(list *[]figure, caption string, write func(io.Writer) error) {
-		var svg bytes.Buffer
-		if err == nil {
-			err = write(&svg)
-		}
-		// The canvas has escaped every text in it.
-		_, element, _ := strings.Cut(svg.String(), "<svg")
-		*list = append(*list, figure{template.HTML("<svg" + element), caption})
+	pages, err := r.walk.open(ctx, mostBytes-file.Len()-countRoom)
+	if err != nil {
+		return err
 	}
-	view := func(d *diagram.Diagram, caption string) {
-		add(&p.Diagrams, caption, func(w io.Writer) error { return d.Write(ctx, w, diagram.SVG) })
+	o.Pages, o.Opened = template.HTML(pages.html), pages.signals // the templates wrote them
+	file.Reset()
+	if err := templates().ExecuteTemplate(&file, "report.html", o); err != nil {
+		return err
 	}
-	plot := func(f *plots.Figure, caption string) {
-		add(&p.Plots, caption, func(w io.Writer) error { return f.Write(w, ".svg") })
-	}
-	view(diagram.Duplex(built.Graph, built.Options), "Two networks with opposite time constants, and the supervisor that restarts them.")
-	view(diagram.Network(built.Graph), "The blocks of each network. Dashed lines lead the states back.")
-	view(schematic, "The first variable in RNN1, with the deck's designators and values.")
-	plot(plots.States(c, flow.Groups()...), "Each group of states from the swarm's first initial states. Beneath it is the largest difference, over the group's largest value.")
-	plot(plots.Probability(c), "The worst-case probability at each network's x. Only the end has to reach the confidence.")
-	plot(plots.Rounds(p.Result), "The supervisor's rounds, and the trims of the winning equilibrium.")
-	plot(plots.Ranges(c), "How much of its range each signal uses. A small one suffers most from offsets.")
+	_, err = w.Write(pages.unlinkClosed(file.Bytes()))
 	return err
 }
 
