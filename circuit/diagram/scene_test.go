@@ -49,10 +49,8 @@ func segments(s *scene) (pieces []vg.Rectangle) {
 	return pieces
 }
 
-// faults lists what would spoil a block diagram, and counts its crossings.
-func faults(s *scene) (found []string, crossings int) {
-	const graze = 0.01
-	pieces := segments(s)
+// labelFaults lists the labels that another label, a symbol or one of some wires runs into.
+func labelFaults(s *scene, pieces []vg.Rectangle) (found []string) {
 	report := func(format string, args ...any) { found = append(found, fmt.Sprintf(format, args...)) }
 	for i, l := range s.labels {
 		for _, other := range s.labels[:i] {
@@ -67,6 +65,15 @@ func faults(s *scene) (found []string, crossings int) {
 			report("a symbol cuts %q", l.text)
 		}
 	}
+	return found
+}
+
+// faults lists what would spoil a block diagram, and counts its crossings.
+func faults(s *scene) (found []string, crossings int) {
+	const graze = 0.01
+	pieces := segments(s)
+	report := func(format string, args ...any) { found = append(found, fmt.Sprintf(format, args...)) }
+	found = labelFaults(s, pieces)
 	for i, body := range s.bodies {
 		if slices.ContainsFunc(slices.Concat(s.bodies[:i], pieces), func(other vg.Rectangle) bool { return overlap(grown(body, -graze), other) }) {
 			report("something runs through the symbol at %v", body)
