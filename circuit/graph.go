@@ -97,6 +97,9 @@ func (g *Graph) trimIndex(s Signal) (int, bool) {
 	return first + k, found
 }
 
+// Programmable reports whether the block's constant comes through a data DAC.
+func (b *Block) Programmable() bool { return b.reach > 0 }
+
 // constantSize returns the largest magnitude that the block's constant may have.
 func (b *Block) constantSize() float64 { return max(math.Abs(b.Constant), b.reach) }
 

@@ -50,8 +50,8 @@ func inputsOf(g *circuit.Graph, s circuit.Signal) (inputs []input) {
 		}
 		inputs = append(inputs, in)
 	}
-	if dac := countDACs(g, s) > 0; dac || b.Constant != 0 || inputs == nil && b.Kind != circuit.Product {
-		inputs = append(inputs, input{signal: -1, name: size(b.Constant), sign: sign(b.Constant), dac: dac})
+	if b.Programmable() || b.Constant != 0 || inputs == nil && b.Kind != circuit.Product {
+		inputs = append(inputs, input{signal: -1, name: size(b.Constant), sign: sign(b.Constant), dac: b.Programmable()})
 	}
 	for _, factor := range b.Inputs()[len(b.Terms):] {
 		inputs = append(inputs, input{signal: factor, name: g.Blocks[factor].Name})

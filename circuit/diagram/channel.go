@@ -92,6 +92,10 @@ func inOrder(forks []*fork) (order []*fork) {
 }
 
 func (f *fork) draw(s *scene, start, track, end vg.Length, aside bool) {
+	if low, high := f.span(); low == high {
+		s.wire(f.from, pt(end, low))
+		return
+	}
 	lead := []vg.Point{f.from, pt(track, f.from.Y)}
 	if aside {
 		f.from.Y += portPitch / 4.0
@@ -102,7 +106,7 @@ func (f *fork) draw(s *scene, start, track, end vg.Length, aside bool) {
 	s.wire(pt(track, low), pt(track, high))
 	for _, y := range f.to {
 		s.wire(pt(track, y), pt(end, y))
-		if low < high && (y == f.from.Y || y > low && y < high) {
+		if y == f.from.Y || y > low && y < high {
 			s.junction(pt(track, y))
 		}
 	}

@@ -3,6 +3,7 @@ package diagram
 import (
 	"encoding/xml"
 	"errors"
+	"fmt"
 	"image/png"
 	"io"
 	"regexp"
@@ -162,6 +163,23 @@ func TestNamesSelectBlocksAndStayText(t *testing.T) {
 		}
 		if image, err := png.Decode(strings.NewReader(write(t, d, PNG))); err != nil || image.Bounds().Dx() < 600 {
 			t.Errorf("the PNG: %v", err)
+		}
+	}
+}
+
+func TestTheDuplexCountsTheCircuitsDACs(t *testing.T) {
+	p, _ := reference.Load(t, "mixed-rows")
+	c, _ := build(t, p)
+	dacs := map[circuit.Role]int{}
+	for _, part := range c.Networks[0].Parts {
+		if part.Kind == circuit.DAC {
+			dacs[part.Role]++
+		}
+	}
+	labels := texts(t, write(t, Duplex(c.Graph, c.Options), SVG))
+	for _, want := range []string{fmt.Sprintf("%d start, %d trim", dacs[circuit.Reset], dacs[circuit.Trim]), fmt.Sprintf("%d data", dacs[circuit.Data])} {
+		if !slices.Contains(labels, want) {
+			t.Errorf("there is no label %q", want)
 		}
 	}
 }

@@ -136,7 +136,7 @@ func (v duplexView) statements() string {
 // countDACs counts the signals whose constant comes through a data DAC.
 func countDACs(g *circuit.Graph, signals ...circuit.Signal) (count int) {
 	for _, s := range signals {
-		if b := &g.Blocks[s]; b.Constant != 0 && slices.Contains([]string{"x", "g", "plambda", "qlambda"}, b.Family.Name) {
+		if g.Blocks[s].Programmable() {
 			count++
 		}
 	}

@@ -207,21 +207,22 @@ func (p *networkPlan) rows(boundSum *node) (sum, pull *node) {
 		p.link(boundSum, inLine, mean)
 	}
 	integrator, beta := p.integrator("beta", "κ₂", "(22)", betaLane, below)
+	pull = p.point(0, above, "p", "p")
 	if p.has("q") {
 		fork, rate := p.chain(inner, p.add(pointGlyph, 0)), p.add(sumGlyph, betaLane)
 		last = p.chain(fork, p.block(rectifierGlyph, 0, "p"))
 		negative := p.block(negativeGlyph, betaLane, "q")
 		p.chain(fork, negative, rate, integrator)
 		p.link(negative, inLine, last)
+		p.link(pull, inLine, rate)
 		p.link(g, detour, rate).via(betaLoopTop - 14)
 	} else {
 		inner.signals = p.families["p"]
 		p.link(g, along, integrator)
-		p.link(inner, leftOf, integrator)
+		p.link(pull, leftOf, integrator)
 	}
 	p.link(beta, feedback, inner).via(betaLoopTop)
 	p.link(beta, leftOf, p.xSums[0])
-	pull = p.point(0, above, "p", "p")
 	back := p.chain(last, pull, p.add(gainGlyph, 0, "μᵀ"))
 	p.link(beta, leftOf, back)
 	p.link(back, along, p.xSums[0]).negated()

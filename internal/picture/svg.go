@@ -31,7 +31,7 @@ func (c *svgCanvas) FillString(face font.Face, at vg.Point, s string) {
 // svgMends name the font and its stand-ins once for the whole picture, and drop
 // two characters that XML forbids.
 var svgMends = strings.NewReplacer(
-	`<g transform="scale(1, -1) translate(`, `<g font-family="Liberation Sans,Arial,Helvetica,sans-serif" xml:space="preserve" transform="scale(1, -1) translate(`,
+	`<g transform="scale(1, -1) translate(`, `<g font-family="Liberation Sans,Arial,Helvetica,sans-serif" transform="scale(1, -1) translate(`,
 	"\n\t"+`style="font-family:Liberation Sans;font-variant:normal;font-weight:normal;font-style:normal;`, ` style="`,
 	"\ufffe", "", "\uffff", "")
 

@@ -98,13 +98,19 @@ func (f *Figure) Write(w io.Writer, path string) error {
 	})
 }
 
-// drawPanel centres a panel's title over its data, as far as there is room, and not over its axis too.
+// drawPanel draws a panel's title and upright label itself. gonum centres the one over the
+// axis too, and takes the other to stand near the top of a logarithmic axis, where it leaves a gap.
 func drawPanel(p plot.Plot, tile draw.Canvas) {
 	title, ink := p.Title.Text, p.Title.TextStyle
 	if title != "" {
 		p.Title.Text = " "
 	}
+	label, upright := p.Y.Label.Text, p.Y.Label.TextStyle
+	if upright.Rotation = math.Pi / 2; label != "" {
+		p.Y.Label.Text = " "
+	}
 	data := p.DataCanvas(tile)
+	tile.FillText(upright, vg.Point{X: tile.Min.X + upright.Height(label) - upright.FontExtents().Descent, Y: data.Center().Y}, label)
 	centre := max(min(data.Center().X, tile.Max.X-ink.Width(title)/2), tile.Center().X)
 	p.Draw(tile)
 	tile.FillText(ink, vg.Point{X: centre, Y: tile.Max.Y + ink.FontExtents().Descent}, title)
