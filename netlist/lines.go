@@ -14,7 +14,7 @@ func (l *lines) next() string {
 	line, rest, _ := strings.Cut(l.text, "\n")
 	l.text = rest
 	l.line++
-	return strings.TrimSpace(strings.TrimSuffix(line, endOfDOSFile))
+	return strings.TrimSpace(strings.TrimRight(line, endOfDOSFile+"\r"))
 }
 
 const endOfDOSFile = "\x1a"

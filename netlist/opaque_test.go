@@ -92,6 +92,12 @@ func TestAnalysesAreWrittenAsRead(t *testing.T) {
 	}
 }
 
+func TestAFileMayEndInMarksOfDOS(t *testing.T) {
+	if n := parse(t, "R1 a 0 1\r\n\x1a\x1a\x1a\r\n"); len(n.Elements) != 1 {
+		t.Errorf("%d elements", len(n.Elements))
+	}
+}
+
 func TestDoubtfulValuesGetOneWarningOfEachKind(t *testing.T) {
 	_, warnings, err := netlist.Parse("t.cir", "title\nC1 a 0 32F\nC2 a 0 1F\nC3 a 0 5F\nR1 a 0 1MOhm\nR2 a 0 2MOhm")
 	if err != nil || len(warnings) != 2 {

@@ -304,7 +304,9 @@ func (p *parser) atOpaqueForm() bool {
 	word := strings.ToLower(p.word())
 	next := p.peek()
 	switch word {
-	case "poly", "and", "or", "nand", "nor":
+	case "poly": // whose brackets may be left out, unless it could be a node
+		return next == '(' || isDigit(next) && len(strings.Fields(p.rest())) > 2
+	case "and", "or", "nand", "nor":
 		return next == '('
 	case "table", "laplace", "freq":
 		return next == '(' || next == '{' || next == '\'' || next == '='

@@ -29,7 +29,7 @@ func (r opaqueReader) controlled() (err error) {
 		r.accept('(')
 		var n *Expr
 		if n, err = r.item(); err != nil || n.Op != Literal || !(n.Value >= 1 && n.Value <= maxDimension) || n.Value != float64(int(n.Value)) {
-			return fmt.Errorf("POLY needs a whole number of inputs in brackets, from 1 to %d", maxDimension)
+			return fmt.Errorf("POLY needs a whole number of inputs, from 1 to %d", maxDimension)
 		}
 		e.Value, err = r.polynomial(int(n.Value))
 	default:

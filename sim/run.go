@@ -185,11 +185,12 @@ func (r *runner) transient(ctx context.Context) (err error) {
 	config.CardStep = min(cmp.Or(card.MaxStep, card.Step), (card.Stop-card.Start)/leastRows)
 	config.Detail, config.Stop = min(config.CardStep, card.Step), card.Stop
 	steps := transient.New(e, y, card.UseInitial, config)
-	steps.MaxSteps, r.stats.Warning = r.settings.MaxSteps, steps.Warning
+	steps.MaxSteps = r.settings.MaxSteps
 	if err := r.sink.Begin(r.header(wave.Transient, "time")); err != nil {
 		return err
 	}
 	r.stats.Omitted, err = steps.Record(ctx, r.sink, card.Start, !card.UseInitial)
+	r.stats.Warning = steps.Warning
 	if r.stats.Steps, r.stats.Rejected = steps.Stepper().Steps, steps.Stepper().Rejected; err != nil {
 		return err
 	}

@@ -93,6 +93,13 @@ func TestARunawayIsSteppedOverWithAWarningAndALatchIsFollowed(t *testing.T) {
 	}
 }
 
+func TestCoupledInductorsAreNoRunaway(t *testing.T) {
+	got, stats := simulate(t, parse(t, "A step into a transformer\nV1 a 0 1\nR1 a p 100\nL1 p 0 4\nL2 s 0 4\nK1 L1 L2 0.6\nR2 s 0 1meg\n.tran 1m 0.5 uic\n"))
+	if v, want := got.At("v(s)", 0.04), 0.6/math.E; math.Abs(v-want) > 1e-3 || stats.Warning != "" {
+		t.Errorf("v(s) is %g V, want %g; the warning is %q", v, want, stats.Warning)
+	}
+}
+
 func TestParametersThatNgspiceIgnoresGetOneWarning(t *testing.T) {
 	circuit := must(sim.Compile(parse(t, "Two\nV1 a 0 1\nJ1 a 0 0 j\nJ2 a 0 0 k\n.model j njf(alpha=1u vk=200)\n.model k njf(alpha=2u vk=9)\n.op\n")))
 	if got := circuit.Warnings(); len(got) != 1 || !strings.Contains(got[0], "test.cir:5: model j: ignored") || !strings.HasSuffix(got[0], "alpha, vk") {

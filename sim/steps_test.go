@@ -18,6 +18,11 @@ Ihid 0 r 1
 Chid r 0 0.04
 Bhid 0 o I=max(0,1-(v(r)-0.7)*(v(r)-0.7)*1e4)
 Chid2 o 0 0.04`,
+	"a pulse a tenth of the card step wide": `* expect v(o) at 0.04 = 0.2 within 0.002
+Ihid 0 r 1
+Chid r 0 0.04
+Bhid 0 o I=1k*u(v(r)-0.7003)*u(0.7005-v(r))
+Chid2 o 0 0.04`,
 	"two comparators that cancel": `* expect v(o) at 0.04 = 0.02 within 0.0002
 Ihid 0 r 1
 Chid r 0 0.04
@@ -121,6 +126,17 @@ func TestADischargeFarFasterThanTheCardStepStopsAtItsThreshold(t *testing.T) {
 	if math.Abs(least-1) > 0.01 {
 		t.Errorf("it falls to %g V, want 1", least)
 	}
+}
+
+func TestAClampWhoseCurrentJumpsIsPassed(t *testing.T) {
+	checkExpectations(t, `A diode that breaks down at once
+* expect v(a) at 0.00025 = 0.8037 within 0.002
+V1 in 0 SIN(0 3 1k)
+R1 in a 1k
+D1 0 a clamp
+.model clamp d(is=1e-30 ibv=0.266 bv=1.3 n=4)
+.tran 2u 2m
+`, 3)
 }
 
 func TestRowsAreBoundedAndSaySo(t *testing.T) {

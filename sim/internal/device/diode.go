@@ -69,6 +69,13 @@ func newDiodeModel(p params, s size, o *Options) (*diodeModel, error) {
 	return m, p.checkLevel()
 }
 
+// bridgeShare is the width of that bridge, in thermal voltages.
+const bridgeShare = 0.02
+
+// breaksEarly says whether ibv puts the breakdown within the forward law's range, which ends three
+// thermal voltages in reverse. Some makers' clamps are made so.
+func (m *diodeModel) breaksEarly() bool { return m.breakdown < 3*m.thermal }
+
 // currentAt returns the junction's current and its slope, given e^(v/thermal).
 func (m *diodeModel) currentAt(v, growth float64) (current, conductance float64) {
 	if v >= -m.breakdown || v >= -3*m.thermal {
@@ -76,6 +83,12 @@ func (m *diodeModel) currentAt(v, growth float64) (current, conductance float64)
 	} else {
 		current = -m.saturation * math.Exp(min(-(m.breakdown+v)/m.breakdownThermal, vec.MaxExp))
 		conductance = -current / m.breakdownThermal
+		if m.breaksEarly() {
+			// SPICE's current jumps here, and a circuit may then have no solution. Bridge the gap.
+			width := bridgeShare * m.thermal
+			gap := math.Exp((v + 3*m.thermal) / width)
+			current, conductance = current*(1-gap), conductance*(1-gap)-current*gap/width
+		}
 	}
 	if m.recombination != 0 && v >= -3*m.thermal {
 		rest, e := 1-v/m.layer.potential, math.Exp(min(v/m.recombinationThermal, vec.MaxExp))
@@ -222,7 +235,7 @@ func (b *junctionBank) Predict(y, last []float64) {
 	for i := range b.list {
 		j := &b.list[i]
 		v, old := j.Cols.Of(y), j.Cols.Of(last)
-		if v < -j.breakdown {
+		if v < -j.breakdown && v < -3*j.thermal {
 			b.state[i].voltage = -j.breakdown - j.guess(-j.breakdown-v, -j.breakdown-old)
 		} else {
 			b.state[i].voltage = j.guess(v, old)
@@ -235,13 +248,24 @@ func (b *junctionBank) Follow(y []float64) (settled bool) {
 	for i := range b.list {
 		j, s := &b.list[i], &b.state[i]
 		v, old := j.Cols.Of(y), s.voltage
+		if j.breaksEarly() && min(v, old) < -3*j.thermal {
+			// Newton's steps cross the bridge only from its steep end.
+			width, edge := bridgeShare*j.thermal, -3*j.thermal*(1+1e-9)
+			if crosses := (v < edge) != (old < edge) && old != edge; crosses || max(v, old) > edge-10*width {
+				if s.voltage = max(v, edge-10*j.thermal); crosses {
+					s.voltage = edge
+				}
+				settled = settled && math.Abs(v-old) < 0.1*width
+				continue
+			}
+		}
 		switch {
 		case math.Abs(v-old) < 0.02*j.thermal:
 			s.voltage = v
 			continue
 		case v > 0 || old > 0:
 			s.voltage = j.climb(old, v, s.stamped/s.conductance)
-		case v < -j.breakdown || old < -j.breakdown:
+		case min(v, old) < -max(j.breakdown, 3*j.thermal):
 			s.voltage = -j.breakdown - j.climb(-j.breakdown-old, -j.breakdown-v, s.stamped/s.conductance)
 		default:
 			s.voltage = v

@@ -13,13 +13,13 @@ import (
 var (
 	resistor = kind{
 		role: twoTerminal(mna.Admittance), add: addResistor,
-		params: strings.Fields("m scale tc1 tc2 tce temp dtemp l w ac noisy noise"),
+		params: strings.Fields("m scale tc tc1 tc2 tce temp dtemp l w ac noisy noise"),
 	}
 	capacitor = kind{
 		role: func(*netlist.Device) mna.Role { return mna.Role{Capacitive: 0b11} }, add: addCapacitor,
-		params: strings.Fields("m scale tc1 tc2 temp dtemp l w ic"),
+		params: strings.Fields("m scale tc tc1 tc2 temp dtemp l w ic"),
 	}
-	inductor = kind{role: twoTerminal(mna.Inductive), add: addInductor, params: strings.Fields("m scale tc1 tc2 temp dtemp ic")}
+	inductor = kind{role: twoTerminal(mna.Inductive), add: addInductor, params: strings.Fields("m scale tc tc1 tc2 temp dtemp ic")}
 )
 
 // A passiveModel says what the model of a resistor, capacitor or inductor may hold.
@@ -77,7 +77,7 @@ func (b *builder) passiveValue(d *netlist.Device, m *passiveModel) (value, copie
 		}
 	}
 	warming := b.kelvin(d) - ZeroCelsius - model.get(b.Nominal, "tnom")
-	factor := 1 + warming*(card.get(model.get(0, "tc1", "tc1r"), "tc1")+warming*card.get(model.get(0, "tc2", "tc2r"), "tc2"))
+	factor := 1 + warming*(card.get(model.get(0, "tc1", "tc1r"), "tc1", "tc")+warming*card.get(model.get(0, "tc2", "tc2r"), "tc2"))
 	if percent := card.get(model.get(never, "tce"), "tce"); percent != never {
 		factor = math.Pow(1.01, percent*warming)
 	}

@@ -63,6 +63,18 @@ func (f feature) within(low, high float64) bool {
 	return high-low > 1
 }
 
+// clearance returns how far an argument x can surely move without meeting the feature:
+// relative·|x| + absolute. That spares most instances a closer look.
+func (f feature) clearance() (relative, absolute float64) {
+	switch f {
+	case atZero, pole:
+		return 0.25, 0
+	case atIntegers, atHalves:
+		return 0, 0
+	}
+	return 0, 0.5
+}
+
 // findWatches lists the arguments that vary, of the operations that have features.
 func (p *Program) findWatches() {
 	varies := make([]bool, len(p.nodes))
@@ -97,7 +109,7 @@ func (p *Program) IsPolynomial() bool { return len(p.watches) == 0 }
 // survey is the workspace of Batch.Survey.
 type survey struct {
 	samples [3][]float64 // by watch and instance
-	largest []float64    // the same: the widest range of any step so far
+	largest []float64    // the same: the longest way in any step so far
 	crossed []bool       // by instance
 }
 
@@ -123,15 +135,18 @@ func (b *Batch) Survey(sample func(k int)) arc.Passage {
 	for j, w := range watches {
 		at := j * b.stride
 		start, middle, end, largest := s.samples[0][at:], s.samples[1][at:], s.samples[2][at:], s.largest[at:]
+		relative, absolute := w.feature.clearance()
 		for i := range s.crossed {
 			// An argument that rests on a corner crosses it at will, by rounding alone.
 			const jitter = 1e-9
-			a := arc.Through(start[i], middle[i], end[i])
-			if width := a.High - a.Low; width > largest[i] {
-				largest[i] = width
-			} else if !(width > jitter*largest[i]) {
+			way := math.Abs(start[i]-middle[i]) + math.Abs(end[i]-middle[i])
+			if way > largest[i] {
+				largest[i] = way
+			}
+			if way <= relative*math.Abs(middle[i])+absolute+jitter*largest[i] {
 				continue
 			}
+			a := arc.Through(start[i], middle[i], end[i])
 			if !w.feature.within(a.Low, a.High) {
 				continue
 			}

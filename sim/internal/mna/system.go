@@ -22,6 +22,7 @@ type System struct {
 	Pattern   *sparse.Pattern
 	Positions []vec.Link // the row and column of each entry
 	Stores    []Store
+	Mutual    []Term
 
 	Conductance  []float64 // G, with 1 for the ground's equation
 	Static, Mass Map       // G and M, to multiply by
@@ -31,7 +32,7 @@ type System struct {
 
 // NewSystem lays out the matrix. varying yields the couplings of n.
 func NewSystem(l *Layout, terms Terms, varying iter.Seq[Coupling]) *System {
-	s := &System{Layout: l, Stores: terms.Stores}
+	s := &System{Layout: l, Stores: terms.Stores, Mutual: terms.Mutual}
 	reactive := func(yield func(Term)) {
 		for _, t := range terms.Stores {
 			yield(t.Term)

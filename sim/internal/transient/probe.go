@@ -3,6 +3,7 @@ package transient
 import (
 	"math"
 
+	"github.com/duplex/duplex/sim/internal/mna"
 	"github.com/duplex/duplex/sim/internal/newton"
 )
 
@@ -15,10 +16,21 @@ type probe struct {
 	unit   []float64 // by state: the size of a disturbance that counts as 1
 	y      []float64
 	seeds  uint32
+	owners []int // by mutual term: the state that it reads
 }
 
 func newProbe(e *newton.Equations, st *states) *probe {
-	return &probe{Equations: e, states: st, y: e.NewVector(), unit: st.newVector()}
+	p := &probe{Equations: e, states: st, y: e.NewVector(), unit: st.newVector()}
+	currents := map[mna.Pair]int{}
+	for k, s := range st.stores {
+		if st.isCurrent[k] {
+			currents[s.Cols] = k
+		}
+	}
+	for _, term := range e.Mutual {
+		p.owners = append(p.owners, currents[term.Cols])
+	}
+	return p
 }
 
 // setUp prepares steps of h seconds about the solution y at t.
@@ -47,6 +59,11 @@ func (p *probe) advance(dst, z []float64) {
 	for k := range z {
 		s := &p.states.stores[k]
 		s.Rows.Drain(p.y, -p.alpha*s.Value*p.unit[k]*z[k])
+	}
+	for i, k := range p.owners {
+		if term := &p.Mutual[i]; term.Value != 0 {
+			term.Rows.Drain(p.y, -p.alpha*term.Value*p.unit[k]*z[k])
+		}
 	}
 	p.Solve(p.y)
 	for k, v := range p.states.of(p.y) {

@@ -1,6 +1,7 @@
 package transient
 
 import (
+	"fmt"
 	"math"
 
 	"github.com/duplex/duplex/sim/internal/vec"
@@ -80,4 +81,17 @@ func (p *probe) dominantGrowth(z, once []float64) (rate float64, state int) {
 		previous = rate
 	}
 	return 0, 0
+}
+
+// stepOver deals with a node that jumps to and fro. That too may be an accident of a macromodel,
+// in a state such as overload, which longer steps pass over. If they do not, it is an error.
+func (in *Integrator) stepOver(culprit string) error {
+	const rate = 100 // per card step
+	if in.stepper.Runaway != 0 {
+		return fmt.Errorf("%s chatters: it jumps to and fro without end", culprit)
+	}
+	in.stepper.Runaway, in.broken, in.chatter = rate/in.CardStep, true, chatter{}
+	in.Warning = fmt.Sprintf("%s jumps to and fro at t = %g s, far faster than the step of .tran. From then on the engine takes "+
+		"no step under %.2g s, and the waveforms do not show what is faster", culprit, in.stepper.Time(), in.stepper.Floor())
+	return nil
 }

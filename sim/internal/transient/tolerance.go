@@ -53,6 +53,7 @@ type tolerance struct {
 	// By unknown.
 	all                  extent
 	isVoltage, isCurrent []float64 // 1 or 0
+	inVolts              []float64 // the same: a voltage, or an unknown that resembles one
 	noise                []float64
 	weights              []float64 // of bystanders
 
@@ -63,7 +64,7 @@ type tolerance struct {
 
 func newTolerance(s *mna.System, cfg Config, y []float64) *tolerance {
 	t := &tolerance{config: cfg, relative: cfg.RelTol * stepShare, all: newExtent(y), stateTolerance: newStateTolerance(s, y)}
-	for _, v := range []*[]float64{&t.isVoltage, &t.isCurrent, &t.noise, &t.weights} {
+	for _, v := range []*[]float64{&t.isVoltage, &t.isCurrent, &t.inVolts, &t.noise, &t.weights} {
 		*v = s.NewVector()
 	}
 	for _, v := range []*[]float64{&t.last, &t.seen, &t.picked} {
@@ -76,6 +77,7 @@ func newTolerance(s *mna.System, cfg Config, y []float64) *tolerance {
 		case mna.Voltage, mna.DrivenVoltage:
 			t.isVoltage[i] = 1
 		}
+		t.inVolts[i] = 1 - t.isCurrent[i]
 	}
 	t.accept(y, 0)
 	return t
@@ -124,9 +126,8 @@ func (t *tolerance) reweigh() {
 	cfg := &t.config
 	volts, amperes := cfg.Volts+t.relative*t.volts, cfg.Amperes+t.relative*t.amperes
 	vec.AddScaled(t.weights, t.noise, bystanderSlack*t.relative, t.all.width)
-	for i, isCurrent := range t.isCurrent {
-		t.weights[i] += bystanderSlack * (isCurrent*amperes + (1-isCurrent)*volts)
-	}
+	vec.AddScaled(t.weights, t.weights, bystanderSlack*volts, t.inVolts)
+	vec.AddScaled(t.weights, t.weights, bystanderSlack*amperes, t.isCurrent)
 	vec.Invert(t.weights)
 
 	for k, i := range cfg.Observed {

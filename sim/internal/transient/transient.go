@@ -31,9 +31,9 @@ const (
 	// Below this many unknowns, a step costs about as much as writing a row. Care is
 	// then cheap, and long steps are not worth justifying.
 	smallCircuit = 200
-	// A small circuit is also surveyed for hidden features in steps down to this share
-	// of the card step.
-	finestSurvey = 1.0 / 64
+	// Steps are surveyed for hidden features down to this share of the card step. In a large
+	// circuit they are so only down to the second, until a survey has found something.
+	finestSurvey, finestRoutineSurvey = 1.0 / 64, 1.0 / 3
 	// slack keeps a step of just the card step from counting as longer.
 	slack = 1 + 1e-6
 )
@@ -58,13 +58,13 @@ type Integrator struct {
 	Warning string
 
 	*corrector
-	stiffness *stiffnessProbe // nil in a small circuit
-	growth    *growthProbe    // nil if no step is longer than the card step
-	span      device.Span
-	finest    float64 // the step up to which no survey is made
-	rowStep   float64 // between the rows that the card asks for
-	chatter   chatter
-	positions []device.State // of the switches at the last restart
+	stiffness       *stiffnessProbe // nil in a small circuit
+	growth          *growthProbe    // nil if no step is longer than the card step
+	span            device.Span
+	finest, routine float64 // the steps up to which no survey is made, near a feature and elsewhere
+	rowStep         float64 // between the rows that the card asks for
+	chatter         chatter
+	positions       []device.State // of the switches at the last restart
 
 	breakpoint         float64 // the next one
 	broken             bool    // the last step ended on a breakpoint, or a switch is due
@@ -86,13 +86,11 @@ func New(e *newton.Equations, y []float64, fromStores bool, cfg Config) *Integra
 	cfg.Detail = min(cfg.Detail, e.Drive.StepLimit())
 	c := newCorrector(e, y, cfg)
 	c.excess = excess
-	in := &Integrator{corrector: c, rowStep: asked, broken: true, opening: restartShare * c.resolution, finest: slack * cfg.CardStep}
+	in := &Integrator{corrector: c, rowStep: asked, broken: true, opening: restartShare * c.resolution, finest: slack * finestSurvey * cfg.CardStep}
 	small := len(y) < smallCircuit
 	p := newProbe(e, c.states)
-	if small {
-		in.finest *= finestSurvey
-	} else {
-		in.stiffness = newStiffnessProbe(p)
+	if in.routine = in.finest; !small {
+		in.routine, in.stiffness = finestRoutineSurvey*cfg.CardStep, newStiffnessProbe(p)
 	}
 	if !small || math.IsInf(cfg.Stop, 1) {
 		in.growth = newGrowthProbe(p, c.tolerance)
@@ -177,7 +175,7 @@ func (in *Integrator) step(ctx context.Context, limit float64) error {
 	}
 	in.accept(s.State(), s.Time()-s.Previous())
 	if in.jumped && in.chatter.count(s.Time(), in.chatterWindow(), eventsPerJump) > mostEvents+in.MaxRounds() {
-		return fmt.Errorf("%s chatters: it jumps to and fro without end", in.Worst(in.jump, in.weights))
+		return in.stepOver(in.Worst(in.jump, in.weights))
 	}
 	return nil
 }
@@ -250,7 +248,11 @@ func (in *Integrator) isLong() bool {
 func (in *Integrator) isJustified() bool {
 	s := in.stepper
 	from, to := s.Previous(), s.Time()
-	if to-from <= max(in.finest, slack*s.Floor())+0x1p-50*to || len(in.Banks) == 0 || s.Blind() {
+	least := in.routine
+	if from < in.feature {
+		least = in.finest
+	}
+	if to-from <= max(least, slack*s.Floor())+0x1p-50*to || len(in.Banks) == 0 || s.Blind() {
 		return true
 	}
 	in.span.Times = [3]float64{from, (from + to) / 2, to}

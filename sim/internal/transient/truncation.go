@@ -1,8 +1,6 @@
 package transient
 
 import (
-	"math"
-
 	"github.com/duplex/duplex/sim/internal/mna"
 	"github.com/duplex/duplex/sim/internal/vec"
 )
@@ -59,40 +57,50 @@ func newStateTolerance(s *mna.System, y []float64) stateTolerance {
 }
 
 func (t *tolerance) acceptStates(y []float64, h float64) {
-	values, fading := t.states.of(y), 1/(1+h/t.config.CardStep)
-	for k, v := range values {
-		way := math.Abs(v - t.held.last[k])
-		t.travelled[k] += way
-		t.recent[k] = fading*t.recent[k] + way
-	}
+	values, way := t.states.of(y), t.stateWeights
+	vec.Sub(way, values, t.held.last)
+	vec.MaxAbs(way, way, way)
+	vec.Add(t.travelled, t.travelled, way)
+	vec.AddScaled(t.recent, way, 1/(1+h/t.config.CardStep), t.recent)
 	t.held.take(values)
 }
 
+// reweighStates first treats all states alike, and then those that have swung to and fro.
 func (t *tolerance) reweighStates() {
-	for k, width := range t.held.width {
-		absolute, tiny, shared := t.config.Volts, t.config.Volts, sharedRange*t.relative*t.volts
-		if t.states.isCurrent[k] {
-			absolute, tiny, shared = t.config.Amperes, 0, 0
-		} else if t.small {
-			tiny, shared = 0, 0
-		}
-		width = larger(width, absoluteShare*absolute+stateOffsetFloor*math.Abs(t.held.last[k]))
-		own := t.relative * width
-		tiny = smaller(tiny, tinySlack*own)
-		usual, long := larger(t.share*own, tiny), larger(strictShare*own, tiny)
-		cycle, leeway := 4*width+t.stateNoise[k], larger(t.leeway[k], 1)
+	st, cfg, width := t.states, &t.config, t.widest
+	vec.MaxAbs(width, t.held.last, t.held.last)
+	vec.Scale(width, stateOffsetFloor, width)
+	vec.AddScaled(width, width, absoluteShare*cfg.Volts, st.inVolts)
+	vec.AddScaled(width, width, absoluteShare*cfg.Amperes, st.inAmperes)
+	vec.Max(width, width, t.held.width)
+	vec.Scale(t.usual, t.share*t.relative, width)
+	vec.Scale(t.long, strictShare*t.relative, width)
+	if !t.small {
+		tiny := t.stateWeights
+		vec.Scale(tiny, tinySlack*t.relative, width)
+		vec.Scale(t.shared, cfg.Volts, st.inVolts)
+		vec.Min(tiny, tiny, t.shared)
+		vec.Max(t.usual, t.usual, tiny)
+		vec.Max(t.long, t.long, tiny)
+		vec.Scale(t.shared, sharedRange*t.relative*t.volts, st.inVolts)
+	}
+	usual, long, shared := t.usual[:len(width)], t.long[:len(width)], t.shared[:len(width)]
+	for k, w := range width {
+		cycle, leeway := 4*w+t.stateNoise[k], t.leeway[k]
 		if t.recent[k] > cycle {
-			leeway, shared = 1, 0 // it oscillates fast, and does not forget its phase
+			leeway, shared[k] = 1, 0 // it oscillates fast, and does not forget its phase
 		}
-		switch {
-		case leeway > 1:
-			usual = larger(usual, shared)
-			long, shared = usual, 0
-		case t.travelled[k] > cycle:
+		if leeway > 1 {
+			usual[k] = larger(usual[k], shared[k])
+			long[k], shared[k], t.widest[k] = usual[k], 0, leeway*usual[k]
+			continue
+		}
+		if t.travelled[k] > cycle {
 			share := larger(cycle/t.travelled[k], leastCycleShare)
-			usual, long, shared = share*larger(share*t.share, strictShare)*own, share*strictShare*own, share*shared
+			own := share * t.relative * w
+			usual[k], long[k], shared[k] = larger(share*t.share, strictShare)*own, strictShare*own, share*shared[k]
 		}
-		t.usual[k], t.long[k], t.widest[k], t.shared[k] = usual, long, leeway*usual, shared
+		t.widest[k] = usual[k]
 	}
 }
 
