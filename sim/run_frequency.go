@@ -120,10 +120,13 @@ func (s *noiseSums) appendRow(row []float64, hertz, gain float64, transfer small
 	}
 	s.hertz, row = hertz, append(row, total, total/gain)
 	for k := first; k < len(row); k++ {
-		row[k] = math.Sqrt(row[k])
+		row[k] = signedRoot(row[k])
 	}
 	return row
 }
+
+// signedRoot keeps the sign of a power, which is negative for a negative resistor.
+func signedRoot(power float64) float64 { return math.Copysign(math.Sqrt(math.Abs(power)), power) }
 
 func (r *runner) noise(ctx context.Context, card *netlist.Noise) error {
 	output, input, err := r.noisePorts(card)
@@ -156,5 +159,5 @@ func (r *runner) noise(ctx context.Context, card *netlist.Noise) error {
 	if err != nil || card.Start == card.Stop {
 		return err
 	}
-	return r.plot(integral, []float64{math.Sqrt(sums.output), math.Sqrt(sums.input)})
+	return r.plot(integral, []float64{signedRoot(sums.output), signedRoot(sums.input)})
 }

@@ -53,7 +53,11 @@ func jfet(d *drawing, in string) {
 func cmos(d *drawing, in string) {
 	// The oxide's capacitance goes with the square of the size.
 	const faradsPerSquareMetre = 1.7e-3 // at 20 nm
-	more := d.maybe(" tox=20n") + d.maybe(" gamma=0.4 rd=50 rs=50") + d.maybe(" cbd=%.3g", d.parasitic(1e5))
+	oxide := d.maybe(" tox=20n")
+	if d.uic {
+		oxide = "" // Meyer's capacitances conserve no charge, so a jump of the supply has no one outcome
+	}
+	more := oxide + d.maybe(" gamma=0.4 rd=50 rs=50") + d.maybe(" cbd=%.3g", d.parasitic(1e5))
 	size := math.Sqrt(d.parasitic(1e5) / faradsPerSquareMetre)
 	d.card(".model nch# nmos(vto=%g kp=100u lambda=0.05%s)\n.model pch# pmos(vto=%g kp=80u lambda=0.05%s)", d.between(0.4, 0.9), more, -d.between(0.4, 0.9), more)
 	d.card("Vd# p# 0 3\nB# a# 0 V=1.5+%g*v(%s)\nRg# a# g# 5k", d.spread(0.3, 1.5), in)

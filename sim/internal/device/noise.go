@@ -21,13 +21,14 @@ type Noisy interface {
 }
 
 // thermalNoise is that of a conductance (Johnson and Nyquist), and shotNoise that of a current
-// across a barrier (Schottky).
-func thermalNoise(siemens, kelvin float64) float64 { return 4 * boltzmann * kelvin * math.Abs(siemens) }
+// across a barrier (Schottky). As in ngspice, a negative resistor takes noise away; some
+// macromodels rely on that.
+func thermalNoise(siemens, kelvin float64) float64 { return 4 * boltzmann * kelvin * siemens }
 func shotNoise(amperes float64) float64            { return 2 * electronCharge * math.Abs(amperes) }
 
 // channelNoise is the thermal noise of a field-effect transistor's channel.
 func channelNoise(transconductance, kelvin float64) float64 {
-	return thermalNoise(2.0/3*transconductance, kelvin)
+	return thermalNoise(2.0/3*math.Abs(transconductance), kelvin)
 }
 
 // flicker is SPICE's law for 1/f noise, kf·I^af, with I the current in each of some copies.

@@ -116,7 +116,11 @@ func (b *Batch) Differentiate() { b.run(b.program.slope, 0) }
 
 func (b *Batch) run(registers []Value, t float64) {
 	for _, r := range registers {
-		n, dst := &b.program.nodes[r], b.register(r)
+		n := &b.program.nodes[r]
+		if b.stride == 1 && b.runAlone(n, r) {
+			continue
+		}
+		dst := b.register(r)
 		switch n.op {
 		case parameter:
 		case constant:
@@ -134,6 +138,32 @@ func (b *Batch) run(registers []Value, t float64) {
 			kernels[n.op](dst, b.register(n.a), b.register(n.b))
 		}
 	}
+}
+
+// runAlone does the plainest operations for a lone instance, which a kernel's call would cost
+// several times over. It reports whether n is one of them.
+func (b *Batch) runAlone(n *node, r Value) bool {
+	x, y := b.registers[n.a], b.registers[n.b]
+	switch n.op {
+	case Add:
+		x += y
+	case Sub:
+		x -= y
+	case Mul:
+		x *= y
+	case Min:
+		if !(x < y) {
+			x = y
+		}
+	case Max:
+		if !(x > y) {
+			x = y
+		}
+	default:
+		return false
+	}
+	b.registers[r] = x
+	return true
 }
 
 func fill(dst []float64, x float64) {

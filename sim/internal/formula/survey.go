@@ -127,7 +127,11 @@ func (b *Batch) Survey(sample func(k int)) arc.Passage {
 	for k, samples := range s.samples {
 		sample(k)
 		for j, w := range watches {
-			vec.Sub(samples[j*b.stride:][:b.stride], b.register(w.plus), b.register(w.minus))
+			if b.stride == 1 {
+				samples[j] = b.registers[w.plus] - b.registers[w.minus]
+			} else {
+				vec.Sub(samples[j*b.stride:][:b.stride], b.register(w.plus), b.register(w.minus))
+			}
 		}
 	}
 	clear(s.crossed)

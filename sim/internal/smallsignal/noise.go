@@ -68,7 +68,7 @@ func (p *Point) Noises() []device.Noise {
 // Integrate returns the integral of a density between two frequencies, given its values there, as if
 // it followed a power law between them.
 func Integrate(from, to, first, last float64) float64 {
-	if !(first > 0 && last > 0 && from > 0) {
+	if !(first*last > 0 && from > 0) {
 		return (first + last) / 2 * (to - from)
 	}
 	// In the logarithm of the frequency, the integrand f·density is an exponential.
