@@ -304,8 +304,17 @@ func (p *parser) atOpaqueForm() bool {
 	word := strings.ToLower(p.word())
 	next := p.peek()
 	switch word {
-	case "poly": // whose brackets may be left out, unless it could be a node
-		return next == '(' || isDigit(next) && len(strings.Fields(p.rest())) > 2
+	case "poly":
+		if !isDigit(next) {
+			return next == '('
+		}
+		// The brackets are left out, unless these are two nodes and a gain.
+		if p.word(); p.atValue() {
+			_, _ = p.item() // the card's reader reports what is wrong
+		} else {
+			p.word()
+		}
+		return !p.done() && !p.atAssignment()
 	case "and", "or", "nand", "nor":
 		return next == '('
 	case "table", "laplace", "freq":

@@ -57,7 +57,8 @@ type Stepper struct {
 	MinStep         float64 // a step also collapses when time cannot resolve it
 	Steps, Rejected int
 	// AmpleOrder is the order to rise to while MaxStep, not the error, limits the steps.
-	// A low order would damp modes that are too small for the error to show.
+	// A low order would damp modes that are too small for the error to show. If it is set,
+	// only failed steps lead back to order 1.
 	AmpleOrder int
 	// Runaway, if it is not 0, is the rate of a growing mode that is to be damped. Steps are then
 	// long enough for that at their order, whatever their error, unless a limit shortens them.
@@ -285,7 +286,7 @@ func (s *Stepper) chooseOrder(size float64, struggled bool) float64 {
 		ample = minGrowth * min(max(room, 1), maxGrowth)
 	}
 	scale := size / max(s.errorAt(k), math.SmallestNonzeroFloat64)
-	if k > 1 && best < ample {
+	if (k > 2 || k == 2 && s.AmpleOrder == 0) && best < ample {
 		if g := allowedGrowth(scale*s.errorAt(k-1), k-1); g > best {
 			s.order, s.atOrder = k-1, 0
 			return g

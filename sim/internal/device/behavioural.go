@@ -147,6 +147,13 @@ func (b *formulaBank) Flows([]float64) iter.Seq[Flow] {
 	return each(b.batch.Result(), func(i int, value *float64) Flow { return Flow{b.devices[i], b.rows[i], *value} })
 }
 
+func (b *formulaBank) Surveyed() int {
+	if b.program.IsPolynomial() {
+		return 0
+	}
+	return len(b.rows)
+}
+
 func (b *formulaBank) Survey(s *Span) Passage {
 	if b.program.IsPolynomial() {
 		return arc.Smooth

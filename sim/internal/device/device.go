@@ -56,6 +56,8 @@ type Bank interface {
 	// Survey says what the devices pass through during a step. It may evaluate them
 	// elsewhere, but last at the end of the step.
 	Survey(*Span) Passage
+	// Surveyed returns how many devices that has to look at.
+	Surveyed() int
 }
 
 // A Flow is one device's term in two equations.

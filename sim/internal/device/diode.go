@@ -216,6 +216,8 @@ func (b *junctionBank) Flows([]float64) iter.Seq[Flow] {
 	return each(b.list, func(i int, j *junction) Flow { return Flow{j.device, j.Rows, b.state[i].current} })
 }
 
+func (b *junctionBank) Surveyed() int { return len(b.list) }
+
 func (b *junctionBank) Survey(s *Span) (worst Passage) {
 	for i := range b.list {
 		j := &b.list[i]

@@ -178,6 +178,8 @@ func (b *multiportBank) Flows([]float64) iter.Seq[Flow] {
 	}
 }
 
+func (b *multiportBank) Surveyed() int { return len(b.list) }
+
 func (b *multiportBank) Survey(s *Span) (worst Passage) {
 	for i := range b.list {
 		m := &b.list[i]

@@ -147,6 +147,8 @@ func (b *contactBank) Flows(y []float64) iter.Seq[Flow] {
 	return each(b.list, func(i int, c *contact) Flow { return Flow{c.device, c.Rows, c.conductance(b.states[i]) * c.Cols.Of(y)} })
 }
 
+func (b *contactBank) Surveyed() int { return len(b.list) }
+
 // Survey looks for a control that passes a threshold and comes back. One that stays
 // past it is an event.
 func (b *contactBank) Survey(s *Span) Passage {

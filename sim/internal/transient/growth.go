@@ -20,7 +20,7 @@ const (
 	firstWait, longestWait = 4, 64
 	// A nonlinear circuit is probed afresh after at least so many card steps, and at
 	// least so many times in a run.
-	shortestTrust, leastRenewals = 64, 16
+	shortestTrust, leastRenewals = 64, 10
 )
 
 // growthProbe finds how long the steps may be without damping a mode that is alive,

@@ -12,7 +12,7 @@ import (
 // nanoseconds. A latch grows as fast, but saturates, and must be followed.
 const (
 	// Modes are sought whose rate is between these multiples of one per card step.
-	slowestRunaway, fastestRunaway = 10, 1e5
+	slowestRunaway, fastestRunaway = 10, 5e4
 	// A mode is unbounded if it grows at the same rate this many volts away, on both sides.
 	farAway = 1e3
 )
@@ -22,8 +22,8 @@ const (
 func (p *probe) findRunaway(y []float64, h float64) (rate float64, device int32) {
 	st := p.states
 	z, once, far := st.newVector(), st.newVector(), p.NewVector()
-	// Each α brings out the rates from a half to one and a half of itself.
-	for alpha := 2 * slowestRunaway / h; len(z) > 0 && alpha < 2*fastestRunaway/h; alpha *= 3 {
+	// Each α brings out the rates from 0.4 to 2.6 times itself.
+	for alpha := 2 * slowestRunaway / h; len(z) > 0 && alpha < 2*fastestRunaway/h; alpha *= 5 {
 		if p.seed(z, 1/alpha); !p.setUp(0, y, 1/alpha) {
 			continue
 		}

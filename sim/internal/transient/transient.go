@@ -31,9 +31,11 @@ const (
 	// Below this many unknowns, a step costs about as much as writing a row. Care is
 	// then cheap, and long steps are not worth justifying.
 	smallCircuit = 200
-	// Steps are surveyed for hidden features down to this share of the card step. In a large
-	// circuit they are so only down to the second, until a survey has found something.
-	finestSurvey, finestRoutineSurvey = 1.0 / 64, 1.0 / 3
+	// Steps are surveyed for hidden features down to this share of the card step.
+	finestSurvey = 1.0 / 64
+	// A bank of more devices than this is costly to survey. Until a survey has found something, it
+	// is left out in steps under this share of the card step.
+	manyDevices, finestCostlySurvey = 32, 1.0 / 3
 	// slack keeps a step of just the card step from counting as longer.
 	slack = 1 + 1e-6
 )
@@ -61,8 +63,9 @@ type Integrator struct {
 	stiffness       *stiffnessProbe // nil in a small circuit
 	growth          *growthProbe    // nil if no step is longer than the card step
 	span            device.Span
-	finest, routine float64 // the steps up to which no survey is made, near a feature and elsewhere
-	rowStep         float64 // between the rows that the card asks for
+	finest          float64       // the step up to which no survey is made
+	surveyed, cheap []device.Bank // those that have features, and those of them with few devices
+	rowStep         float64       // between the rows that the card asks for
 	chatter         chatter
 	positions       []device.State // of the switches at the last restart
 
@@ -89,8 +92,15 @@ func New(e *newton.Equations, y []float64, fromStores bool, cfg Config) *Integra
 	in := &Integrator{corrector: c, rowStep: asked, broken: true, opening: restartShare * c.resolution, finest: slack * finestSurvey * cfg.CardStep}
 	small := len(y) < smallCircuit
 	p := newProbe(e, c.states)
-	if in.routine = in.finest; !small {
-		in.routine, in.stiffness = finestRoutineSurvey*cfg.CardStep, newStiffnessProbe(p)
+	if !small {
+		in.stiffness = newStiffnessProbe(p)
+	}
+	for _, bank := range e.Banks {
+		if n := bank.Surveyed(); n > 0 {
+			if in.surveyed = append(in.surveyed, bank); n <= manyDevices || small {
+				in.cheap = append(in.cheap, bank)
+			}
+		}
 	}
 	if !small || math.IsInf(cfg.Stop, 1) {
 		in.growth = newGrowthProbe(p, c.tolerance)
@@ -248,11 +258,11 @@ func (in *Integrator) isLong() bool {
 func (in *Integrator) isJustified() bool {
 	s := in.stepper
 	from, to := s.Previous(), s.Time()
-	least := in.routine
-	if from < in.feature {
-		least = in.finest
+	banks := in.surveyed
+	if to-from < finestCostlySurvey*in.CardStep && from >= in.feature {
+		banks = in.cheap
 	}
-	if to-from <= max(least, slack*s.Floor())+0x1p-50*to || len(in.Banks) == 0 || s.Blind() {
+	if to-from <= max(in.finest, slack*s.Floor())+0x1p-50*to || len(banks) == 0 || s.Blind() {
 		return true
 	}
 	in.span.Times = [3]float64{from, (from + to) / 2, to}
@@ -263,7 +273,7 @@ func (in *Integrator) isJustified() bool {
 	if in.isLong() {
 		tolerated = arc.Smooth
 	}
-	for _, bank := range in.Banks {
+	for _, bank := range banks {
 		if bank.Survey(&in.span) > tolerated {
 			return false
 		}

@@ -15,6 +15,8 @@ const (
 	// A state that rings gathers error on every cycle, so its tolerance falls with their
 	// number, down to this share.
 	leastCycleShare = 1e-3
+	// A step shorter than this share of Config.Detail is taken to pass a jump.
+	jumpShare = 1e-6
 )
 
 // A large circuit has so many corners that it cannot follow each of them closely. It
@@ -24,7 +26,7 @@ const (
 	tinySlack = 20
 	// In steps shorter than the card step over shortFrom, a capacitor's tolerance rises to
 	// take in this share of the largest range, up to so many times over.
-	shortFrom, sharedRange, mostShared = 2, 0.5, 10
+	shortFrom, sharedRange, mostShared = 1.5, 1, 10
 	// A state with leeway always has that share. At the card step its tolerance is so many
 	// times wider still, and in shorter ones more, up to its leeway; see [stiffnessProbe].
 	cardLeeway, mostLeeway = 30, 2000
@@ -118,14 +120,14 @@ func (t *tolerance) weigh(now, h float64) {
 		vec.AddScaled(allowed, allowed, min(excess*excess, mostShared), t.shared)
 	}
 	// A state that a jump starts from rest has no range yet. So towards the resolution it is
-	// judged by the largest, and not at all where time itself is barely resolved.
+	// judged by the largest, and ever less where the step is so short that it must hold a jump.
 	if excess := resolutionShare * t.config.Detail / h; excess > 0.01 {
 		const leastVolts, leastAmperes = 1, 1e-3
 		rise, relative := excess*excess*excess*excess, t.share*t.relative
 		vec.AddScaled(allowed, allowed, min(rise*t.config.Volts, relative*max(t.volts, leastVolts)), t.states.inVolts)
 		vec.AddScaled(allowed, allowed, min(rise*t.config.Amperes, relative*max(t.amperes, leastAmperes)), t.states.inAmperes)
 	}
-	if excess := 0x1p-40 * now / h; excess > 1 {
+	if excess := max(0x1p-40*now, jumpShare*t.config.Detail) / h; excess > 1 {
 		vec.Scale(allowed, excess*excess*excess, allowed)
 	}
 	vec.Add(allowed, allowed, t.stateNoise)
