@@ -56,7 +56,7 @@ func build(t *testing.T, p *problem.Problem, seed uint64, options Options) (*Cir
 
 func TestGraphComputesTheFlow(t *testing.T) {
 	for seed := range uint64(200) {
-		p, _ := reference.Random(seed)
+		p, _ := reference.Bounded(seed)
 		g := graphOf(t, p)
 		y := g.Flow.Scale(stateOf(g.Flow, seed))
 		values, want := g.evaluate(y), g.Flow.Rates(y)

@@ -107,21 +107,21 @@ func cappedCosts(f *flow.Flow) (variables []int) {
 	return variables
 }
 
-// limitQuotients cuts what runs have shown of the quotients t = pΦ/s, given their
-// peaks at rest. They have no bound where a path passes near x = 0, and may clip there.
+// limitQuotients cuts what runs have shown of the quotients t = pΦ/s and their
+// sums c, given their peaks at rest. They have no bound where a path passes near
+// x = 0, and may clip there.
 func limitQuotients(g *circuit.Graph, atRest circuit.Peaks, runs []circuit.Peaks) {
 	const overRest = 5
-	var names []string
-	most := 0.0
+	most := map[string]float64{}
 	for _, b := range g.Blocks {
-		if b.Family.Name == "t" {
-			names, most = append(names, b.Name), max(most, overRest*atRest[b.Name])
+		if family := b.Family.Name; family == "t" || family == "c" {
+			most[family] = max(most[family], overRest*atRest[b.Name])
 		}
 	}
-	for _, peaks := range runs {
-		for _, name := range names {
-			if peak := peaks[name]; peak > most && most > 0 {
-				peaks[name] = most
+	for _, b := range g.Blocks {
+		for _, peaks := range runs {
+			if limit := most[b.Family.Name]; limit > 0 && peaks[b.Name] > limit {
+				peaks[b.Name] = limit
 			}
 		}
 	}

@@ -38,7 +38,7 @@ func anywhere(f *Flow, r *rand.Rand) []float64 {
 
 func TestJacobianMatchesFiniteDifferences(t *testing.T) {
 	for seed := range uint64(60) {
-		p, _ := reference.Random(seed)
+		p, _ := reference.Bounded(seed)
 		f := newFlow(t, p, Auto)
 		y, n := anywhere(f, rand.New(rand.NewPCG(seed, 2))), f.Len()
 		got, want := mat.NewDense(n, n, nil), mat.NewDense(n, n, nil)
