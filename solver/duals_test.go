@@ -32,7 +32,7 @@ func presolved(t *testing.T, p *problem.Problem, onCircuit bool) *solver.Result 
 	var r *solver.Result
 	var d *board.Design
 	if !onCircuit {
-		r, err = solver.Ideal(t.Context(), f, f.Kappa(), solver.Settings{Patience: 1})
+		r, err = solver.Ideal(t.Context(), f, f.Kappa(), solver.Settings{MaxRounds: 1})
 	} else if d, err = board.NewDesign(t.Context(), f, flow.Kappa{}, 1); err == nil {
 		settings := board.Settings{}
 		settings.Chip = 1

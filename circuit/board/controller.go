@@ -120,7 +120,8 @@ func (c *controller) pursue(ctx context.Context, goal float64) (flow.State, erro
 		case stray && !run.Rests():
 			return nil, fmt.Errorf("%w: it oscillates", flow.ErrNoRest)
 		}
-		c.ended = run.Time > c.until && (run.Rests() || run.Residual < finestResidual) || run.Time > timeLimit
+		c.ended = run.Time > c.until && (run.Rests() || run.Residual < finestResidual) || run.Time > timeLimit ||
+			run.Time > strayTime && run.Futile()
 	}
 	if c.ended {
 		c.strained = append(c.strained, c.overloaded(run.Window.Duration/2)...)

@@ -80,10 +80,16 @@ func NewDesign(ctx context.Context, f *flow.Flow, kappa flow.Kappa, seed uint64)
 	return d, nil
 }
 
-// search runs the swarm on the bench, and returns its best equilibrium.
+// search runs the swarm on the bench, and returns its best equilibrium. One round
+// is enough if its answer is proved too good for any other to need other units.
 func search(ctx context.Context, f *flow.Flow, kappa flow.Kappa, seed uint64) (rest, error) {
+	const nearEnough = 1e-3
 	trials := [2]*trial{{base: f, kappa: kappa}, {base: f, kappa: kappa, index: 1}}
-	result, err := solver.Solve(ctx, f, [2]solver.Network{trials[0], trials[1]}, solver.Settings{Seed: seed})
+	networks := [2]solver.Network{trials[0], trials[1]}
+	result, err := solver.Solve(ctx, f, networks, solver.Settings{Seed: seed, MaxRounds: 1})
+	if len(f.Shares) > 1 && ctx.Err() == nil && (err != nil || result.Proof.Gap == nil || *result.Proof.Gap > nearEnough) {
+		result, err = solver.Solve(ctx, f, networks, solver.Settings{Seed: seed})
+	}
 	if err != nil {
 		return rest{}, err
 	}

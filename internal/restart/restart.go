@@ -47,6 +47,8 @@ const (
 	fineGrains = 0.15
 	// A residual that has not fallen to someDecay in the last stallShare of the run has stalled.
 	stallShare = 0.6
+	// longestDrift, in scaled units, is further than any state has to go.
+	longestDrift = 6.0
 )
 
 // Network is a network that can be loaded and read.
@@ -200,6 +202,10 @@ func (r *Run) Rests() bool {
 
 // Stalled reports whether the residual has not fallen for most of the run.
 func (r *Run) Stalled() bool { return r.Time-r.fell > stallShare*r.Time }
+
+// Futile reports whether the residual has stalled for longer than a drift could
+// last: at that speed the state would have crossed its range several times.
+func (r *Run) Futile() bool { return r.Stalled() && (r.Time-r.fell)*r.Least > longestDrift }
 
 // typicalNorm returns the norm that v would have if every entry were its median,
 // so that a few coarse channels do not blunt the test of all.

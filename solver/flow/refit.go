@@ -24,7 +24,7 @@ const (
 	// bring, and is then kept above apexSmoothing of that.
 	apexShare          = 0.01
 	apexSmoothing      = 0.15
-	leastApexSmoothing = 1e-6
+	leastApexSmoothing = 1e-4
 	// offFloor is how far above its floor a share must be for the floor to
 	// have had no effect.
 	offFloor = 1.3
