@@ -70,14 +70,15 @@ func (s *setup) view(c *cli.Context) (*diagram.Diagram, error) {
 		return diagram.Duplex(graph, s.settings.Options), nil
 	case strings.EqualFold(name, "network"):
 		return diagram.Network(graph), nil
-	case strings.EqualFold(name, "blocks") && !names(graph.Flow.Problem, name):
-		d, err := diagram.Blocks(graph)
-		if err != nil {
-			return nil, usagef("--view blocks: %w", err)
-		}
-		return d, nil
 	}
-	if _, err := diagram.Select(graph, name); err != nil {
+	// A view that cannot be drawn is refused before the circuit is designed.
+	blocks := strings.EqualFold(name, "blocks") && !names(graph.Flow.Problem, name)
+	if blocks {
+		_, err = diagram.Blocks(graph)
+	} else {
+		_, err = diagram.Select(graph, name)
+	}
+	if err != nil {
 		return nil, usagef("--view: %w", err)
 	}
 	design, err := s.designOrSketch(c)
@@ -87,6 +88,9 @@ func (s *setup) view(c *cli.Context) (*diagram.Diagram, error) {
 	built, err := design.Circuit(s.settings.Options)
 	if err != nil {
 		return nil, err
+	}
+	if blocks {
+		return diagram.Blocks(built.Graph) // whose units, and so gains, the design has refitted
 	}
 	return diagram.Schematic(built, built.Networks[network-1], name)
 }

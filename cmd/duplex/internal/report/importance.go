@@ -13,7 +13,7 @@ import (
 const (
 	mostRows = 400 // of a table
 	// leadingGroups have their main signals opened before the other groups get a page at all.
-	leadingGroups = 12
+	leadingGroups = 16
 )
 
 // weigh returns how much of the objective each variable brings, and how much each constraint's bound costs.
@@ -92,7 +92,11 @@ const wholeGroup circuit.Signal = -1
 func (w *walk) subjects() (list []subject) {
 	var groups, mains, others []subject
 	for rank, g := range w.ranked() {
-		groups = append(groups, subject{g, wholeGroup})
+		if g.list == otherList {
+			others = append(others, subject{g, wholeGroup})
+		} else {
+			groups = append(groups, subject{g, wholeGroup})
+		}
 		for _, s := range g.Signals {
 			if family := w.graph.Blocks[s].Family.Name; family == "x" || family == "beta" || family == "g" {
 				mains = append(mains, subject{g, s})
