@@ -83,10 +83,7 @@ func (p *plan) link(from *node, r route, to *node) *link {
 	return l
 }
 
-func (l *link) via(lane vg.Length) *link {
-	l.lane = lane
-	return l
-}
+func (l *link) via(lane vg.Length) { l.lane = lane }
 
 func (l *link) negated() { l.sign = "−" }
 

@@ -110,9 +110,9 @@ func drawPanel(p plot.Plot, tile draw.Canvas) {
 		p.Y.Label.Text = " "
 	}
 	data := p.DataCanvas(tile)
-	tile.FillText(upright, vg.Point{X: tile.Min.X + upright.Height(label) - upright.FontExtents().Descent, Y: data.Center().Y}, label)
 	centre := max(min(data.Center().X, tile.Max.X-ink.Width(title)/2), tile.Center().X)
 	p.Draw(tile)
+	tile.FillText(upright, vg.Point{X: tile.Min.X + upright.Height(label) - upright.FontExtents().Descent, Y: data.Center().Y}, label)
 	tile.FillText(ink, vg.Point{X: centre, Y: tile.Max.Y + ink.FontExtents().Descent}, title)
 }
 

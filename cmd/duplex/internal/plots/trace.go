@@ -26,9 +26,9 @@ func (c *trace) thin(logarithmic bool) {
 	}
 	width := (place(len(c.x)-1) - place(0)) / strips
 	var kept trace
-	for first, next := 0, 0; first < len(c.x); first = next {
-		low, high := first, first
-		for next = first + 1; next < len(c.x) && !((place(next)-place(first))/width > 1); next++ {
+	for first := 0; first < len(c.x); {
+		low, high, next := first, first, first+1
+		for ; next < len(c.x) && !((place(next)-place(first))/width > 1); next++ {
 			if c.y[next] < c.y[low] {
 				low = next
 			} else if c.y[next] > c.y[high] {
@@ -38,6 +38,7 @@ func (c *trace) thin(logarithmic bool) {
 		for _, i := range slices.Compact([]int{first, min(low, high), max(low, high), next - 1}) {
 			kept.x, kept.y = append(kept.x, c.x[i]), append(kept.y, c.y[i])
 		}
+		first = next
 	}
 	*c = kept
 }
