@@ -98,22 +98,25 @@ func (f *Figure) Write(w io.Writer, path string) error {
 	})
 }
 
-// drawPanel draws a panel's title and upright label itself. gonum centres the one over the
-// axis too, and takes the other to stand near the top of a logarithmic axis, where it leaves a gap.
+// drawPanel draws a panel's title and labels itself, centred on its data. gonum centres a title over
+// the axis too, and takes a label to stand near the end of a logarithmic axis, where it leaves a gap.
 func drawPanel(p plot.Plot, tile draw.Canvas) {
-	title, ink := p.Title.Text, p.Title.TextStyle
-	if title != "" {
-		p.Title.Text = " "
+	title, x, y := p.Title, p.X.Label, p.Y.Label
+	for _, text := range []*string{&p.Title.Text, &p.X.Label.Text, &p.Y.Label.Text} {
+		if *text != "" {
+			*text = " " // which keeps its room
+		}
 	}
-	label, upright := p.Y.Label.Text, p.Y.Label.TextStyle
-	if upright.Rotation = math.Pi / 2; label != "" {
-		p.Y.Label.Text = " "
-	}
-	data := p.DataCanvas(tile)
-	centre := max(min(data.Center().X, tile.Max.X-ink.Width(title)/2), tile.Center().X)
 	p.Draw(tile)
-	tile.FillText(upright, vg.Point{X: tile.Min.X + upright.Height(label) - upright.FontExtents().Descent, Y: data.Center().Y}, label)
-	tile.FillText(ink, vg.Point{X: centre, Y: tile.Max.Y + ink.FontExtents().Descent}, title)
+	data := p.DataCanvas(tile)
+	across := func(ink draw.TextStyle, text string, height vg.Length) {
+		at := max(min(data.Center().X, tile.Max.X-ink.Width(text)/2), tile.Center().X)
+		tile.FillText(ink, vg.Point{X: at, Y: height + ink.FontExtents().Descent}, text)
+	}
+	across(title.TextStyle, title.Text, tile.Max.Y)
+	across(x.TextStyle, x.Text, tile.Min.Y)
+	y.TextStyle.Rotation = math.Pi / 2
+	tile.FillText(y.TextStyle, vg.Point{X: tile.Min.X + y.TextStyle.Height(y.Text) - y.TextStyle.FontExtents().Descent, Y: data.Center().Y}, y.Text)
 }
 
 // newPanel returns an empty plot with a faint grid.

@@ -86,7 +86,7 @@ func (list endLabels) Plot(c draw.Canvas, p *plot.Plot) {
 	ink.XAlign = draw.XLeft
 	for i, l := range list {
 		above = max(min(y(l.y), above-pitch), c.Min.Y+pitch*vg.Length(len(list)-1-i))
-		c.StrokeLine2(draw.LineStyle{Color: l.ink, Width: 0.5}, c.Max.X+1, y(l.y), c.Max.X+leader-2, above)
+		c.StrokeLine2(draw.LineStyle{Color: l.ink, Width: 0.8}, c.Max.X+1, y(l.y), c.Max.X+leader-2, above)
 		c.FillText(ink, vg.Point{X: c.Max.X + leader, Y: above + 1}, l.text)
 	}
 }
