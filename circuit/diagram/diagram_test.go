@@ -196,6 +196,7 @@ func BenchmarkViews(b *testing.B) {
 			for _, format := range []Format{SVG, PNG} {
 				b.Run(view+string(format)+"/"+name, func(b *testing.B) {
 					for b.Loop() {
+						clear(layouts.known)
 						write(b, build(), format)
 					}
 				})

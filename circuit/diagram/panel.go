@@ -16,7 +16,8 @@ import (
 )
 
 // mostPasses bounds the places at which a panel's wires pass a column. Graphviz's
-// time grows steeply with them, so the longest wires beyond it go by name.
+// time grows steeply with them, so the longest wires beyond it go by name,
+// but for a state's.
 const mostPasses = 60
 
 // panel is one group's blocks in columns. Its states enter on the left, and
@@ -153,7 +154,8 @@ func (p *panel) pass() {
 			passes += w.to.rank - 1 - w.from.rank
 		}
 		for _, w := range alike {
-			if passes > mostPasses && w.from.rank < w.to.rank-1 {
+			looped := slices.ContainsFunc(p.loops, func(loop [2]*cell) bool { return loop[0].signal == w.signal })
+			if passes > mostPasses && !looped && w.from.rank < w.to.rank-1 {
 				w.from = nil
 			}
 			for ; w.from != nil && w.from.rank < w.to.rank-1; w.from = next[w.from] {

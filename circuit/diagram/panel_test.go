@@ -28,7 +28,7 @@ func follow(pieces []vg.Rectangle, from vg.Point) (net []vg.Rectangle) {
 }
 
 func TestEachWireJoinsABlockToJustItsReaders(t *testing.T) {
-	for _, name := range []string{"cattle-feed", "correlated-10x5", "low-confidence", "mixed-rows", "uncertain-profit-d2"} {
+	for _, name := range []string{"cattle-feed", "correlated-10x5", "hang-seng", "low-confidence", "mixed-rows", "uncertain-profit-d2"} {
 		problem, _ := reference.Load(t, name)
 		g := graphOf(t, problem)
 		for _, group := range Groups(g) {
@@ -39,6 +39,13 @@ func TestEachWireJoinsABlockToJustItsReaders(t *testing.T) {
 			}
 			if found, _ := faults(s); found != nil {
 				t.Errorf("%s, %s: %q", name, group.Title, found)
+			}
+			for _, loop := range p.loops {
+				if !slices.ContainsFunc(p.cells, func(c *cell) bool {
+					return slices.ContainsFunc(c.inputs, func(in input) bool { return in.from == loop[1] })
+				}) {
+					t.Errorf("%s: %s is led back to nothing", name, loop[0].block.Name)
+				}
 			}
 			cells, pieces := p.cells[:len(group.Signals)], segments(s)
 			for _, source := range cells {
