@@ -124,9 +124,9 @@ func (t *trial) try(c differential.Circuit) error {
 	return t.ctx.Err()
 }
 
-// simulateText times the Go engine from a deck's text to its last row.
+// simulateText takes the Go engine's processor time from a deck's text to its last row.
 func (t *trial) simulateText(text string, sink wave.Sink) (stats sim.Stats, seconds float64, err error) {
-	start := time.Now()
+	start := busySeconds()
 	deck, _, err := netlist.Parse("random.cir", text)
 	if err != nil {
 		return stats, 0, err
@@ -135,7 +135,7 @@ func (t *trial) simulateText(text string, sink wave.Sink) (stats sim.Stats, seco
 	if err == nil {
 		stats, err = circuit.Run(t.ctx, sink, sim.Settings{MaxSteps: 2_000_000})
 	}
-	return stats, time.Since(start).Seconds(), err
+	return stats, busySeconds() - start, err
 }
 
 // peer runs ngspice, unless its results were kept.
