@@ -108,7 +108,7 @@ func TestChatterEndsWithItsName(t *testing.T) {
 		"C1 a 0 1u\nS7 a 0 a 0 k\n.model k sw(vt=2 ron=10)":       `switch "s7" chatters`,
 		"C1 a 0 1u\nS7 a 0 a 0 k\n.model k sw(vt=2 vh=1u ron=10)": `switch "s7" chatters`,
 		"S7 a 0 a 0 k\n.model k sw(vt=2 vh=0.1 ron=10)":           `switch "s7" chatters`,
-		"C1 a 0 1u\nB1 a 0 I=0.1*u(v(a)-2)":                       `"a"`,
+		"C1 a 0 1u\nB1 a 0 I=0.1*u(v(a)-2)":                       `node "a" chatters`,
 	} {
 		_, _, err := run(t.Context(), parse(t, "Chatter\n"+load+body+"\n"), sim.Settings{MaxSteps: 10_000})
 		if err == nil || !strings.Contains(err.Error(), want) {

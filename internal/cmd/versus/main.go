@@ -1,7 +1,7 @@
 // Command versus times the Go engine beside ngspice, and prints the tables of
 // docs/performance.md. Run it from the repository's root, on a quiet machine:
 //
-//	go run ./internal/cmd/versus [-own 7x4,15x10] [-scale 25x20,250x20]
+//	go run ./internal/cmd/versus [-own 7x4,15x10] [-scale 25x20,250x20] [-deck FILE]
 //
 // With -random it instead compares the two on random circuits, and fails if the Go
 // engine is wrong or slow on any:
@@ -30,6 +30,7 @@ func main() {
 	log.SetFlags(0)
 	own := flag.String("own", "7x4,15x10", "sizes of generated decks to time in both engines")
 	scale := flag.String("scale", "25x20,50x20,100x20,250x20", "sizes of generated decks to time in the Go engine alone")
+	deck := flag.String("deck", "", "time only this deck, such as one with vendors' models")
 	random := flag.Int("random", 0, "compare the engines on so many random circuits instead")
 	seed := flag.Uint64("seed", 1, "of the first random circuit")
 	keep := flag.String("keep", "", "a folder in which to keep the random decks, and ngspice's results for later runs")
@@ -39,7 +40,7 @@ func main() {
 		if *random > 0 {
 			return b.random(*seed, *random, *keep)
 		}
-		return b.tables(sizes(*own), sizes(*scale))
+		return b.tables(*deck, sizes(*own), sizes(*scale))
 	})
 	if err != nil {
 		log.Fatal(err)
@@ -63,12 +64,15 @@ func run(work func(bench) error) error {
 	return work(bench{ctx, folder, filepath.Join(folder, "duplex"), ngspice})
 }
 
-func (b bench) tables(own, scale []string) error {
+func (b bench) tables(only string, own, scale []string) error {
 	if _, err := b.command("go", "build", "-o", b.duplex, "./cmd/duplex"); err != nil {
 		return err
 	}
 	fmt.Println("| Deck | ngspice | duplex sim | Ratio | In process | Ratio | Error | At the end | Steps | Newton | Factorisations |")
 	fmt.Println("|---|--:|--:|--:|--:|--:|--:|--:|--:|--:|--:|")
+	if only != "" {
+		return b.compare(filepath.Base(only), only, nil)
+	}
 	for _, name := range reference.Decks() {
 		want, err := reference.Waveform(name)
 		if err == nil {

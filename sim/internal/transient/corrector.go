@@ -52,9 +52,11 @@ type corrector struct {
 	roundoffAlpha float64
 
 	// How the last attempt at a step ended.
-	singular          error
-	converged, jumped bool
-	jump              []float64
+	singular  error
+	converged bool
+
+	jumps int       // searches for the far side of one, during this step
+	jump  []float64 // Newton's correction when it last gave up
 }
 
 func newCorrector(e *newton.Equations, y []float64, cfg Config) *corrector {
@@ -71,7 +73,7 @@ func newCorrector(e *newton.Equations, y []float64, cfg Config) *corrector {
 
 // Correct solves a step by Newton's method.
 func (c *corrector) Correct(trial *bdf.Trial, y []float64) bool {
-	c.trial, c.singular, c.jumped = trial, nil, false
+	c.trial, c.singular = trial, nil
 	c.Drive.At(trial.Time)
 	c.weigh(trial.Time, trial.Step)
 	copy(y, trial.Predicted)
@@ -88,7 +90,8 @@ func (c *corrector) Correct(trial *bdf.Trial, y []float64) bool {
 	}
 	copy(y, c.stepper.State())
 	c.converged = c.search.Jump(c.ctx, trial.Time, trial.Alpha, c.inertia, y) == nil
-	c.alpha, c.share, c.jumped = trial.Alpha, 1, true
+	c.alpha, c.share = trial.Alpha, 1
+	c.jumps++
 	copy(c.jump, c.delta)
 	return c.converged
 }

@@ -21,7 +21,7 @@ func (in *Integrator) restart() error {
 				in.Flat.Devices[due].Name)
 		}
 		// The steps that are taken on trust must be short beside the time between events.
-		in.opening = max(min(in.opening, in.chatter.pace(now)/100), in.leastOpening())
+		in.opening = max(min(restartShare*in.resolution, in.chatter.pace(now)/100), in.leastOpening())
 		in.Move(y, 0)
 	}
 	in.positions = in.SaveStates(in.positions)
@@ -85,6 +85,9 @@ func (in *Integrator) crossing(precision float64) float64 {
 // A circuit chatters if it brings on itself so many events within a card step. A jump, which
 // takes a search, counts as several.
 const mostEvents, eventsPerJump = 500, 10
+
+// Where steps have a floor, few jumps fit into a card step, so they are counted over so many floors.
+const floorsPerWindow = 1000
 
 func (in *Integrator) chatterWindow() float64 { return min(in.CardStep, in.sourceStep) }
 

@@ -167,7 +167,7 @@ func (in *Integrator) step(ctx context.Context, limit float64) error {
 	if in.MaxSteps > 0 && s.Steps+s.Rejected >= in.MaxSteps {
 		return ErrStepBudget
 	}
-	in.ctx = ctx
+	in.ctx, in.jumps = ctx, 0
 	first := in.broken
 	if first {
 		if err := in.restart(); err != nil {
@@ -184,7 +184,7 @@ func (in *Integrator) step(ctx context.Context, limit float64) error {
 		in.broken, in.chatter = true, chatter{}
 	}
 	in.accept(s.State(), s.Time()-s.Previous())
-	if in.jumped && in.chatter.count(s.Time(), in.chatterWindow(), eventsPerJump) > mostEvents+in.MaxRounds() {
+	if in.jumps > 0 && in.chatter.count(s.Time(), max(in.chatterWindow(), floorsPerWindow*s.Floor()), in.jumps*eventsPerJump) > mostEvents+in.MaxRounds() {
 		return in.stepOver(in.Worst(in.jump, in.weights))
 	}
 	return nil
@@ -212,9 +212,12 @@ func (in *Integrator) advance(ctx context.Context, limit float64, first bool) er
 		case !first:
 			// An event is placed to within a small share of the time since the last.
 			const share, mostTries = 1e-3, 50
-			precision := max(min(in.opening, share*(s.Time()-in.restarted)), 0x1p-46*s.Time(), s.Floor())
+			precision := max(min(restartShare*in.resolution, share*(s.Time()-in.restarted)), 0x1p-46*s.Time(), s.Floor())
 			if limit = in.crossing(precision / 4); s.Time()-limit <= precision || round > mostTries {
 				return nil
+			}
+			if round > 1 { // the control may jump, which misleads its polynomial
+				limit = min(limit, (s.Previous()+s.Time())/2)
 			}
 		case round <= in.MaxRounds():
 			in.Move(s.State(), round) // at the same instant as whatever caused the restart
