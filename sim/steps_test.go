@@ -23,6 +23,12 @@ Ihid 0 r 1
 Chid r 0 0.04
 Bhid 0 o I=1k*u(v(r)-0.7003)*u(0.7005-v(r))
 Chid2 o 0 0.04`,
+	"a narrow peak of abs, clipped by another element": `* expect v(o) at 0.04 = 0.1 within 0.001
+Ihid 0 r 1
+Chid r 0 0.04
+Bhid a 0 V=1-abs(v(r)-0.7003)*1e4
+Bhid2 0 o I=1k*max(0,v(a))
+Chid2 o 0 0.04`,
 	"two comparators that cancel": `* expect v(o) at 0.04 = 0.02 within 0.0002
 Ihid 0 r 1
 Chid r 0 0.04

@@ -110,6 +110,7 @@ multiplier: {model: {file: %q, subcircuit: AD633, pins: [x1, x2, y1, y2, v-, z, 
 	}
 	b, s := build(t, "profit-3x2"), Settings{Trim: NoTrim}
 	s.Parts = set
+	b.solve(Settings{Options: s.Options}, 1e-6, 1e-3)
 	s.Engine = Ngspice
 	if e := b.optimum.Error(b.settle(s)); e > 0.03 {
 		t.Errorf("it rests %.1e from the optimum", e)

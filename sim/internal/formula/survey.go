@@ -21,6 +21,7 @@ type feature uint8
 const (
 	featureless feature = iota
 	atZero              // a corner or a jump
+	turning             // a corner at which the result may turn back, and so hide a feature that it feeds
 	atIntegers
 	atHalves
 	pole        // it changes by a large factor near 0
@@ -30,7 +31,7 @@ const (
 )
 
 var features = [opCount]feature{
-	Min: atZero, Max: atZero, Greater: atZero, Equal: atZero, Abs: atZero, Sign: atZero,
+	Greater: atZero, Equal: atZero, Abs: turning, Sign: atZero,
 	Floor: atIntegers, Ceil: atIntegers, Trunc: atIntegers, Round: atHalves,
 	Div: pole, Pow: pole, Pwr: pole, Sqrt: pole, Ln: pole, Acosh: pole,
 	Tanh: sigmoid, Atan: sigmoid, Asinh: sigmoid, Asin: sigmoid, Acos: sigmoid, Atanh: sigmoid,
@@ -47,7 +48,7 @@ func (f feature) within(low, high float64) bool {
 		leastExponent = -40
 	)
 	switch f {
-	case atZero:
+	case atZero, turning:
 		return low < 0 && high > 0
 	case atIntegers:
 		return math.Floor(low) != math.Floor(high)
@@ -67,7 +68,7 @@ func (f feature) within(low, high float64) bool {
 // relative·|x| + absolute. That spares most instances a closer look.
 func (f feature) clearance() (relative, absolute float64) {
 	switch f {
-	case atZero, pole:
+	case atZero, turning, pole:
 		return 0.25, 0
 	case atIntegers, atHalves:
 		return 0, 0
@@ -89,6 +90,12 @@ func (p *Program) findWatches() {
 	}
 	for _, r := range p.value {
 		switch n := p.nodes[r]; n.op {
+		case Min, Max:
+			if varies[n.a] && varies[n.b] {
+				add(watch{n.a, n.b, turning})
+			} else {
+				add(watch{n.a, n.b, atZero})
+			}
 		case Div:
 			add(watch{n.b, 0, pole})
 		case Pow, Pwr:
@@ -155,7 +162,7 @@ func (b *Batch) Survey(sample func(k int)) arc.Passage {
 				continue
 			}
 			// What one feature turns on, the next may turn off.
-			if s.crossed[i] || a.Meets(w.feature.within) == arc.Hides {
+			if s.crossed[i] || w.feature == turning || a.Meets(w.feature.within) == arc.Hides {
 				return arc.Hides
 			}
 			s.crossed[i], worst = true, arc.Crosses
