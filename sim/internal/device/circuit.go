@@ -68,6 +68,7 @@ func Build(l *mna.Layout, o Options) (*Parts, error) {
 	flat := l.Flat
 	b := &builder{Parts: Parts{Layout: l}, Options: o, shared: map[any]any{}}
 	b.Terms.Static = make([]mna.Term, 0, len(flat.Devices)+len(flat.Nodes))
+	b.Resistances = make([]Resistance, 0, len(flat.Devices)*2/3) // most devices are
 	for i := range flat.Devices {
 		d := &flat.Devices[i]
 		b.device = int32(i)

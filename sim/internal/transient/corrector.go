@@ -38,14 +38,14 @@ type corrector struct {
 	resolution float64        // nothing shorter has to be followed in the observed unknowns
 	excess     []float64      // the initial charges less those of the initial voltages
 
-	trial                    *bdf.Trial
-	alpha                    float64 // that of the factorisation
-	reusable                 bool
-	share                    float64 // of the observed unknowns' tolerance that this step may use
-	delta, rate              []float64
-	filtered                 []float64
-	normWeights, stateErrors []float64 // by state
-	bendWeights              []float64 // by observed unknown
+	trial       *bdf.Trial
+	alpha       float64 // that of the factorisation
+	reusable    bool
+	share       float64 // of the observed unknowns' tolerance that this step may use
+	delta, rate []float64
+	filtered    []float64
+	normWeights []float64 // by state
+	bendWeights []float64 // by observed unknown
 
 	failures      int // of the error test, since the last step
 	roundoffStep  int
@@ -64,7 +64,7 @@ func newCorrector(e *newton.Equations, y []float64, cfg Config) *corrector {
 	c := &corrector{
 		Equations: e, Config: cfg, tolerance: t, resolution: resolutionShare * cfg.Detail,
 		delta: e.NewVector(), rate: e.NewVector(), filtered: e.NewVector(), jump: e.NewVector(),
-		normWeights: t.states.newVector(), stateErrors: t.states.newVector(), bendWeights: make([]float64, len(cfg.Observed)),
+		normWeights: t.states.newVector(), bendWeights: make([]float64, len(cfg.Observed)),
 	}
 	c.stepper = bdf.New(c, len(y))
 	c.stepper.MinStep, c.stepper.AmpleOrder = 1e-12*cfg.Detail, 4
@@ -181,7 +181,8 @@ func (c *corrector) Error(e []float64) float64 {
 	vec.Scale(c.rate, c.alpha, e)
 	c.Mass.Drain(c.filtered, c.rate)
 	c.Solve(c.filtered)
-	size := max(c.stateSize(c.filtered), c.visible(c.observedSize(c.filtered)))
+	copy(c.normWeights, c.states.of(c.filtered))
+	size := max(vec.MaxProduct(c.normWeights, c.stateWeights), c.visible(c.observedSize(c.filtered)))
 	c.prepareNorm(e, size)
 	size = max(size, c.visible(c.observedSize(e)/interpolationSlack))
 	if excess := c.trial.Step/c.CardStep - 1; excess > 0 {
@@ -196,14 +197,15 @@ func (c *corrector) Error(e []float64) float64 {
 }
 
 // prepareNorm chooses Norm's weights, given the error e and the size of what survives of it.
+// normWeights arrives holding the states' surviving errors.
 func (c *corrector) prepareNorm(e []float64, size float64) {
 	// The states stand for all that their errors cause, each by the share that survives.
 	const leastSurvival = 1e-6
-	copy(c.stateErrors, c.states.of(e))
-	vec.Shrink(c.normWeights, c.states.of(c.filtered), c.stateErrors)
+	stateErrors := c.states.of(e)
+	vec.Shrink(c.normWeights, c.normWeights, stateErrors)
 	vec.Mul(c.normWeights, c.normWeights, c.stateWeights)
 	vec.AddScaled(c.normWeights, c.normWeights, leastSurvival, c.stateWeights)
-	if own := vec.MaxProduct(c.stateErrors, c.normWeights); own > 0 {
+	if own := vec.MaxProduct(stateErrors, c.normWeights); own > 0 {
 		vec.Scale(c.normWeights, size/own, c.normWeights)
 	}
 	// An observed unknown counts only if it bends by itself. One that is a derivative

@@ -14,7 +14,7 @@ const (
 	// A state is an amplifier's if some other unknown drives it this many times harder
 	// than it resists.
 	leastGain = 3
-	// The circuit is probed again after so many steps, and after twice as many each time,
+	// The circuit is probed again after so many steps, and after half as many more each time,
 	// up to the longest interval.
 	firstInterval, longestInterval = 12, 200
 )
