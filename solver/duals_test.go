@@ -32,7 +32,7 @@ func presolved(t *testing.T, p *problem.Problem, onCircuit bool) *solver.Result 
 	var r *solver.Result
 	var d *board.Design
 	if !onCircuit {
-		r, err = solver.Ideal(t.Context(), f, f.Kappa(), solver.Settings{MaxRounds: 1})
+		r, err = solver.Ideal(t.Context(), f, f.Kappa(), solver.Settings{Seed: 1, Patience: min(len(f.Shares)/2, 2)})
 	} else if d, err = board.NewDesign(t.Context(), f, flow.Kappa{}, 1); err == nil {
 		settings := board.Settings{}
 		settings.Chip = 1
@@ -179,16 +179,21 @@ func TestShadowPricesAreFiniteDifferences(t *testing.T) {
 	}
 	workshop.Constraints[3].Bound = 3 // so that this single-entry row binds
 	problems := []*problem.Problem{workshop}
-	for _, name := range []string{"cattle-feed", "uncertain-profit-d2"} {
+	for _, name := range []string{"cattle-feed", "uncertain-profit-d2", "two-optima"} {
 		p, _ := reference.Load(t, name)
 		problems = append(problems, p)
 	}
+	penalty, _ := reference.LoadCase(t, "penalty-cost-1e9")
+	problems = append(problems, penalty)
 	for _, p := range problems {
 		t.Run(p.Name, func(t *testing.T) {
 			t.Parallel()
 			slopes := make([]float64, len(p.Constraints))
 			for k := range slopes {
 				step := 1e-4 * math.Abs(p.Constraints[k].Bound)
+				if p == penalty {
+					step = 1 // it is linear, and its penalty magnifies rounding
+				}
 				for _, sign := range []float64{1, -1} {
 					moved := *p
 					moved.Constraints = slices.Clone(p.Constraints)

@@ -196,3 +196,17 @@ func TestDamagedBoardFiles(t *testing.T) {
 		}
 	}
 }
+
+func TestASavedBoardStillOpensAndSolves(t *testing.T) {
+	t.Parallel()
+	b, err := Load("testdata/board-v1.json")
+	if err != nil {
+		t.Fatal(err)
+	}
+	p, optimum := reference.Load(t, "profit-3x2")
+	d, err := b.Design(p, 1)
+	if err != nil {
+		t.Fatal(err)
+	}
+	built{t, d, p, optimum}.solve(Settings{Options: b.Options}, 1e-6, 1e-3)
+}

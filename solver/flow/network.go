@@ -14,7 +14,7 @@ const (
 	restResidual = 2e-9
 	// A run is given up after this many slow time constants, or steps.
 	timeLimit = 1e8
-	stepLimit = 3_000_000
+	stepLimit = 300_000
 	// negligibleShare, over K, is the lowest floor that a z is given.
 	negligibleShare = 1e-8
 )

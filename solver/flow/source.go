@@ -1,6 +1,10 @@
 package flow
 
 import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/duplex/duplex/solver/internal/presolve"
 	"github.com/duplex/duplex/solver/problem"
 )
@@ -91,16 +95,26 @@ func (f *Flow) Number(index int) int {
 // Duals reads from the multipliers in y the slope of the source's objective
 // against each of its constraints' bounds. x is the answer, in the source's variables.
 func (f *Flow) Duals(y State, x []float64) []float64 {
-	scaled, l := f.Scale(y), f.newLocal()
-	prices, held := make([]float64, len(f.Problem.Constraints)), make([]bool, f.Size(X))
+	// The multiplier of what is clearly slack is only the reading's error. That is
+	// judged in the problem's units, since y may have been found in other units than f's.
+	const clearly = 1e-2
+	read, units := f.Part(X, y), f.scaling.X
+	prices, held := make([]float64, len(f.Problem.Constraints)), make([]bool, len(read))
+	size := floats.Norm(floats.DivTo(make([]float64, len(read)), read, units), math.Inf(1))
 	for k, side := range f.sides {
-		beta := f.Index(Beta, k)
-		if l.at(f, &f.Rows[k], scaled); f.Rows[k].Equality || y[beta] > 0 && scaled[beta]+l.value > 0 {
-			prices[side.constraint] -= side.sign * y[beta]
+		c, beta, terms := &f.Problem.Constraints[side.constraint], y[f.Index(Beta, k)], 0.0
+		for j, mean := range c.Mean {
+			terms += math.Abs(mean) * units[c.Variable(j)] * size
+		}
+		slack := side.sign * (side.bound - c.MeanAt(read))
+		if f.Rows[k].Equality || beta > 0 && (c.Random() || slack <= clearly*terms) {
+			prices[side.constraint] -= side.sign * beta
 		}
 	}
-	for j, b := range f.Bounds {
-		held[b.Variable] = f.held(j, scaled)
+	for i, v := range read {
+		lower, upper := f.Problem.Bounds(i)
+		answer := x[f.Number(i)]
+		held[i] = answer == lower || answer == upper || min(v-lower, upper-v) <= 0
 	}
 	return f.reduction.Duals(x, prices, held)
 }

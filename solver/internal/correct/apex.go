@@ -3,18 +3,25 @@ package correct
 import (
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/duplex/duplex/solver/flow"
 	"github.com/duplex/duplex/solver/problem"
 )
 
-// apexReach is the s, over the least that the flow allows it, within which a row may be at its apex.
-const apexReach = 10
+// A row may be at its apex if its s is within apexReach of the least that the
+// flow allows it, or under apexShare of what its most random entry could bring.
+const (
+	apexReach = 10
+	apexShare = 3e-3
+)
 
 // withApexes returns a face, and if the reading y shows random rows whose
 // deviation is all but zero, two faces within it: one on which that is exactly
 // zero, and one on which those rows are tight as well.
 func (c *corrector) withApexes(face polyhedron, y []float64) []polyhedron {
 	f, x := c.flow, c.flow.Part(flow.X, y)
+	size := floats.Norm(x, math.Inf(1))
 	var certain, tight []slab
 	add := func(to *[]slab, normal []float64, columns []int, value float64) {
 		if s, ok := newSlab(problem.Moments{Mean: normal, Columns: columns}, interval{value, value}); ok {
@@ -24,7 +31,11 @@ func (c *corrector) withApexes(face polyhedron, y []float64) []polyhedron {
 	for _, share := range f.Shares {
 		row := &f.Rows[share.Row]
 		own := &f.Problem.Constraints[row.Constraint]
-		if own.BoundVariance > 0 || row.VarianceAt(x) > apexReach*apexReach*row.Constant {
+		near := apexReach * math.Sqrt(row.Constant)
+		for j := range row.Mean {
+			near = max(near, apexShare*math.Sqrt(row.Diagonal(j))*size)
+		}
+		if own.BoundVariance > 0 || row.VarianceAt(x) > near*near {
 			continue
 		}
 		for j, variance := range row.Variance {

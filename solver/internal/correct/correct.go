@@ -31,12 +31,12 @@ func Correct(f *flow.Flow, reading flow.State) (best []float64) {
 	}
 	lastPins := -1
 	for _, doubt := range doubts {
-		pins := 0
-		if c.set, pins = c.face(y, doubt); pins == lastPins {
+		face, pins := c.face(y, doubt)
+		if pins == lastPins {
 			continue
 		}
 		lastPins = pins
-		for _, c.set = range c.withApexes(c.set, y) {
+		for _, c.set = range c.withApexes(face, y) {
 			if x := c.correct(f.Part(flow.X, y)); x != nil && p.Feasible(x) && (best == nil || c.cost(x) < c.cost(best)) {
 				best = x
 			}
