@@ -1,6 +1,7 @@
 package solver_test
 
 import (
+	"encoding/json"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -234,6 +235,19 @@ func TestIdealSolvesTheAwkwardCases(t *testing.T) {
 		p, optimum := reference.LoadCase(t, name)
 		if got := presolved(t, p, false).Objective; math.Abs(got-optimum.Objective) > 1e-5*math.Abs(optimum.Objective) {
 			t.Errorf("%s: objective %.10g, want %.10g", name, got, optimum.Objective)
+		}
+	}
+}
+
+func TestAProblemThatLeavesNoChoice(t *testing.T) {
+	p := &problem.Problem{
+		Sense: problem.Minimize, Objective: problem.Objective{Moments: problem.Moments{Mean: []float64{0, 3}}},
+		Lower: []float64{1, -2}, Upper: []float64{1, -2},
+	}
+	for _, onCircuit := range []bool{false, true} {
+		r := presolved(t, p, onCircuit)
+		if _, err := json.Marshal(r); err != nil || r.Objective != -6 {
+			t.Errorf("on the circuit %v: objective %v, %v", onCircuit, r.Objective, err)
 		}
 	}
 }

@@ -111,5 +111,5 @@ func (s *swarm) distance(a, b flow.State) float64 {
 			sum, count = sum+d*d, count+1
 		}
 	}
-	return math.Sqrt(sum / count)
+	return math.Sqrt(sum / max(count, 1))
 }

@@ -21,7 +21,7 @@ const (
 	shortRun, longRun = 100.0, 400.0
 	// A network that runs freely is given up after freeRunWork slow κ over the
 	// number of its blocks, or after longRun if that is more.
-	freeRunWork = 400_000.0
+	freeRunWork = 1.2e6
 )
 
 // Deck is a netlist that runs both networks to rest, from the initial states of

@@ -73,6 +73,7 @@ func (f *Flow) addBounds() {
 // addRows fills Rows, Shares and Budget.
 func (f *Flow) addRows() {
 	p, s := f.Problem, f.scaling
+	gain := s.shareGain(p)
 	for k, side := range f.sides {
 		c, unit := &p.Constraints[side.constraint], s.Rows[k]
 		row := scaleRow(&c.Moments, s.X, side.sign/unit)
@@ -82,7 +83,7 @@ func (f *Flow) addRows() {
 		case c.Random():
 			row.Root1, row.Root2 = math.Sqrt(c.Gamma1), math.Sqrt(c.CovarianceScale())
 			row.Share = len(f.Shares)
-			f.Shares = append(f.Shares, s.share(row.Share, k))
+			f.Shares = append(f.Shares, s.share(row.Share, k, gain))
 			if !s.printed && s.Smoothing[row.Share] > smoothing {
 				// The bound gives way by a little more, so that the cone's apex lies inside.
 				row.Constant *= math.Pow(s.Smoothing[row.Share]/smoothing, 2)

@@ -1,11 +1,5 @@
 package flow
 
-import (
-	"math"
-
-	"gonum.org/v1/gonum/floats"
-)
-
 // Kappa holds one network's two time constants, in seconds.
 type Kappa struct {
 	X    float64 // κ1, of x
@@ -19,16 +13,11 @@ func DefaultKappa() Kappa { return Kappa{X: 1e-3, Rest: 1e-4} }
 // unless most rows are all but linear. Such a flow rings, and a ratio of 2 then
 // reaches its centre several times as soon as one of 10.
 func (f *Flow) Kappa() Kappa {
-	const curvedShare, curvedRows = 0.2, 0.25
+	const curvedRows = 0.25
 	kappa, curved := DefaultKappa(), 0.0
 	for k, share := range f.Shares {
-		row := &f.Rows[share.Row]
-		phi, _, _ := f.Phi(k, f.expectedShare(k)/share.Unit)
-		variance := 0.0
-		for j := range row.Mean {
-			variance += row.Diagonal(j)
-		}
-		if (row.Root2*phi+row.Root1)*math.Sqrt(variance) > curvedShare*floats.Norm(row.Mean, 2) {
+		c := &f.Problem.Constraints[f.Rows[share.Row].Constraint]
+		if curvedness(f.Problem, c, f.expectedShare(k), f.scaling.X) > curvedShare {
 			curved++
 		}
 	}

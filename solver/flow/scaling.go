@@ -20,6 +20,10 @@ const (
 	// largestShareGain caps a share's unit over its expected value, and with it
 	// the fastest mode of a problem with many rows.
 	largestShareGain = 1.6
+	// A row is clearly curved from the curvedness curvedShare on. Where none is,
+	// the gain grows, by up to largestShareBoost.
+	curvedShare       = 0.2
+	largestShareBoost = 8.0
 )
 
 // Units is the choice from which all of a flow's scaled units follow. Each is in
@@ -231,12 +235,33 @@ func (s *scaling) fitRows(from *source) {
 	}
 }
 
+// shareGain returns a z's unit over its expected value. The pull on a z is as
+// weak as its row is linear, so where all are nearly so a larger unit makes up for it.
+func (s scaling) shareGain(p *problem.Problem) float64 {
+	curved := 0.0
+	for k := range p.Constraints {
+		if c := &p.Constraints[k]; c.Random() {
+			curved = max(curved, curvedness(p, c, 1/float64(len(s.Shares)), s.X))
+		}
+	}
+	return min(math.Sqrt(float64(len(s.Shares))), largestShareGain) * min(max(math.Sqrt(curvedShare/curved), 1), largestShareBoost)
+}
+
+// curvedness returns a row's margin for its deviation over its mean, at the share z and with x at its units.
+func curvedness(p *problem.Problem, c *problem.Row, z float64, units []float64) float64 {
+	mean, variance := 0.0, c.BoundVariance
+	for j, m := range c.Mean {
+		unit := units[c.Variable(j)]
+		mean, variance = math.Hypot(mean, m*unit), variance+c.Diagonal(j)*unit*unit
+	}
+	return riskFactor(p, c, z) * math.Sqrt(variance) / mean
+}
+
 // share describes z number k, which belongs to the given row.
-func (s scaling) share(k, row int) Share {
+func (s scaling) share(k, row int, gain float64) Share {
 	if s.printed {
 		return Share{Row: row, Unit: 1, Knee: printedKnee}
 	}
-	gain := min(math.Sqrt(float64(len(s.Shares))), largestShareGain)
 	floor := 1 / (floorRatio * gain)
 	// The knee lies below the floor, so that a share which rests on its floor
 	// does not also rest on a corner.
