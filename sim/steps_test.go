@@ -145,6 +145,27 @@ D1 0 a clamp
 `, 3)
 }
 
+// The values are ngspice's.
+func TestNegativeHysteresisStartsWithinItsBand(t *testing.T) {
+	checkExpectations(t, `With uic, the controls start from 0
+* expect v(a) at 1 = 0 within 0.01
+* expect v(b) at 1 = 1 within 0.01
+* expect v(d) at 1 = 0 within 0.01
+V1 c 0 0.05
+V2 low 0 -0.5
+V3 p 0 1
+S1 p a c 0 around
+S2 p b c 0 around on
+S3 p d low 0 below on
+R1 a 0 1k
+R2 b 0 1k
+R3 d 0 1k
+.model around sw(vt=0 vh=-0.2 ron=1 roff=1g)
+.model below sw(vt=-0.5 vh=-0.2 ron=1 roff=1g)
+.tran 0.1 1 uic
+`, 2)
+}
+
 func TestRowsAreBoundedAndSaySo(t *testing.T) {
 	deck := parse(t, "Five thousand cycles in fifty rows\nV1 a 0 sin(0 1 5k)\nR1 a 0 1\n.tran 20m 1\n")
 	if got, stats := simulate(t, deck); got.Len() > 101_000 || stats.Omitted == 0 {

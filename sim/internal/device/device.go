@@ -86,6 +86,8 @@ type Limiter interface {
 // A Switcher is a bank whose devices are linear, but jump from one state to another
 // at events.
 type Switcher interface {
+	// Preset gives the devices their states at the start of a transient with uic, from y.
+	Preset(y []float64)
 	// Due returns a device that y would move, or -1.
 	Due(y []float64) int32
 	// Move moves those devices, or only the first.

@@ -56,7 +56,7 @@ type contact struct {
 	stamp   mna.Stamp
 	device  int32
 	control mna.Pair
-	first   State
+	on      bool // its card says so
 }
 
 type contacts struct{ list []contact }
@@ -74,10 +74,7 @@ func (b *builder) addSwitch(d *netlist.Device, control mna.Pair, names *modelPar
 	if err != nil {
 		return err
 	}
-	c := contact{Coupling: b.port(d), switchModel: model, device: b.device, control: control}
-	if d.Params["on"] != 0 && !model.early {
-		c.first = closed
-	}
+	c := contact{Coupling: b.port(d), switchModel: model, device: b.device, control: control, on: d.Params["on"] != 0}
 	g := groupOf[contacts](b)
 	g.list = append(g.list, c)
 	return nil
@@ -118,7 +115,9 @@ func (g *contacts) Locate(p *sparse.Pattern) {
 func (g *contacts) NewBank() Bank {
 	b := &contactBank{g.list, make([]State, len(g.list))}
 	for i := range g.list {
-		b.states[i] = g.list[i].first
+		if c := &g.list[i]; c.on && !c.early {
+			b.states[i] = closed
+		}
 	}
 	return b
 }
@@ -160,6 +159,20 @@ func (b *contactBank) Survey(s *Span) Passage {
 		}
 	}
 	return arc.Smooth
+}
+
+// Preset concerns negative hysteresis. As in ngspice, such a switch that starts within its band is
+// as its card says, and not closed as at an operating point.
+func (b *contactBank) Preset(y []float64) {
+	for i := range b.list {
+		if c := &b.list[i]; c.early {
+			within := openEarly
+			if c.on {
+				within = closedEarly
+			}
+			b.states[i] = c.next(within, c.control.Of(y))
+		}
+	}
 }
 
 func (b *contactBank) isDue(i int, control float64) bool {

@@ -117,12 +117,15 @@ func New(e *newton.Equations, y []float64, fromStores bool, cfg Config) *Integra
 	return in
 }
 
-// applyInitial gives the inductors in y their initial currents, and the junctions their
-// charges. A capacitor's own initial voltage need not agree with those of its nodes;
+// applyInitial gives the inductors in y their initial currents, the junctions their
+// charges and the switches their states. A capacitor's own initial voltage need not agree with those of its nodes;
 // excess is the difference in M·y that this makes.
 func applyInitial(e *newton.Equations, y []float64) (excess []float64) {
 	for _, l := range e.Limiters {
 		l.Charge(y)
+	}
+	for _, s := range e.Switchers {
+		s.Preset(y)
 	}
 	excess = e.NewVector()
 	for _, s := range e.Stores {
