@@ -86,7 +86,8 @@ func (f *Flow) addRows() {
 			f.Shares = append(f.Shares, s.share(row.Share, k, gain))
 			if !s.printed && s.Smoothing[row.Share] > smoothing {
 				// The bound gives way by a little more, so that the cone's apex lies inside.
-				row.Constant *= math.Pow(s.Smoothing[row.Share]/smoothing, 2)
+				wider := s.Smoothing[row.Share] / smoothing
+				row.Constant *= wider * wider
 				row.Bound += 1.5 * riskFactor(p, c, s.Shares[row.Share]) * math.Sqrt(row.Constant)
 			}
 			row.Constant += c.BoundVariance / (unit * unit)

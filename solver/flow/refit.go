@@ -164,7 +164,7 @@ func (f *Flow) smoothed(y State, resting, built bool) *Flow {
 			largest = max(largest, row.Diagonal(j))
 		}
 		switch variance, now := row.VarianceAt(x), s.Smoothing[k]; {
-		case now == smoothing && variance+row.Constant < largest*math.Pow(apexShare*typical, 2) && (built || !resting):
+		case now == smoothing && math.Sqrt((variance+row.Constant)/largest) < apexShare*typical && (built || !resting):
 			s.Smoothing[k] = max(apexSmoothing*typical, leastApexSmoothing)
 		case !resting || now == smoothing:
 		case built && variance > 9*row.Constant:

@@ -238,6 +238,9 @@ func (s *scaling) fitRows(from *source) {
 // shareGain returns a z's unit over its expected value. The pull on a z is as
 // weak as its row is linear, so where all are nearly so a larger unit makes up for it.
 func (s scaling) shareGain(p *problem.Problem) float64 {
+	if len(s.Shares) == 1 {
+		return 1 // it takes all of the risk, whatever pulls on it
+	}
 	curved := 0.0
 	for k := range p.Constraints {
 		if c := &p.Constraints[k]; c.Random() {
