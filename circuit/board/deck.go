@@ -3,6 +3,7 @@ package board
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -38,8 +39,8 @@ type Deck struct {
 }
 
 // Deck builds the design, and runs it in the Go engine to learn how long it
-// takes to rest. Macromodels are stood in for by their set's figures in that
-// run. The trim DACs are at zero, unless settings.Trim is positive: then they
+// takes to rest. Macromodels that need ngspice are stood in for by their set's
+// figures in that run. The trim DACs are at zero, unless settings.Trim is positive: then they
 // hold what so many rounds of trimming put there.
 func (d *Design) Deck(ctx context.Context, settings Settings) (*Deck, error) {
 	c, err := d.Circuit(settings.Options)
@@ -48,7 +49,12 @@ func (d *Design) Deck(ctx context.Context, settings Settings) (*Deck, error) {
 	}
 	deck := &Deck{Circuit: c, Schedule: circuit.Schedule{Starts: d.starts(), Run: longRun * c.Options.Kappa.Slow()}}
 	if !d.sketched {
-		if err := deck.try(ctx, d, settings); err != nil {
+		if err = deck.try(ctx, d, settings); errors.Is(err, netlist.ErrNeedsNgspice) {
+			settings.Options = withoutModels(settings.Options)
+			err = deck.try(ctx, d, settings)
+			deck.Schedule.Run *= runMargin
+		}
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -58,11 +64,7 @@ func (d *Design) Deck(ctx context.Context, settings Settings) (*Deck, error) {
 
 // try runs the deck's networks, for its length, its trouble and its trims.
 func (d *Deck) try(ctx context.Context, design *Design, settings Settings) error {
-	margin := runMargin
-	if settings.Parts.Macromodels() != nil {
-		margin *= runMargin
-	}
-	settings.Engine, settings.Options = Go, withoutModels(settings.Options)
+	settings.Engine = Go
 	m, err := design.mount(settings)
 	if err != nil {
 		return err
@@ -80,7 +82,7 @@ func (d *Deck) try(ctx context.Context, design *Design, settings Settings) error
 		}
 		return err
 	})
-	run := margin * max(durations[0], durations[1])
+	run := runMargin * max(durations[0], durations[1])
 	if d.Trouble = cmp.Or(troubles[0], troubles[1]); d.Trouble != nil {
 		run = min(max(run, shortRun), longRun)
 	}
