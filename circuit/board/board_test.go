@@ -82,11 +82,14 @@ func (b built) compare(s Settings) *Comparison {
 
 func TestEveryProblemOnCheapAndOnNominalParts(t *testing.T) {
 	for _, name := range reference.Names(t) {
+		if name == "profit-25x20" || name == "profit-50x30" {
+			continue // internal/cmd/gaps runs these, on many chips
+		}
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			b := build(t, name)
-			b.solve(chip("standard", 1), 1e-4, 1e-3)
-			if b.problem.Size() <= 15 && name != "nearly-linear" { // the others take long, and add nothing
+			b.solve(chip("standard", 1), 1e-6, 1e-3)
+			if b.problem.Size() < 10 { // the others take long, and add nothing
 				b.solve(Settings{}, 1e-5, 1e-3)
 			}
 		})

@@ -112,7 +112,7 @@ func (r *rig) runFreely(ctx context.Context, start flow.State) (float64, error) 
 			return run.Time, fmt.Errorf("%w: %s stays beyond its range", flow.ErrOverload, r.Describe(stuck[0]))
 		case run.Rests():
 			return run.Time, nil
-		case run.Time > limit || run.Time > longRun && run.Stalled():
+		case run.Time > limit || run.Stalled() && (run.Time > longRun || run.Time > shortRun && run.Futile()):
 			return run.Time, fmt.Errorf("%w: left to itself, it still swings after %.0f slow time constants", flow.ErrNoRest, run.Time)
 		}
 	}

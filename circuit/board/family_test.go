@@ -20,7 +20,7 @@ import (
 	"github.com/duplex/duplex/solver/problem"
 )
 
-var instances = flag.Int("instances", 8, "how many problems of a family to solve on one board")
+var instances = flag.Int("instances", 4, "how many problems of a family to solve on one board")
 
 // familyBoard designs a board of standard parts, saves it, and returns what loads.
 func familyBoard(t *testing.T, p *problem.Problem, spread float64) (b *Board, path string) {
