@@ -157,7 +157,7 @@ func Load(path string) (*Board, error) {
 		return nil, fmt.Errorf("%s:%d: not a board's JSON: %w", path, line(syntax.Offset), err)
 	case f.Kind != fileKind:
 		return nil, fmt.Errorf("%s is not a board; \"duplex design\" writes one", path)
-	case f.Version != FormatVersion:
+	case f.Version != FormatVersion && (f.Version != 0 || !isMistyped):
 		return nil, fmt.Errorf("%s has format_version %d, and this duplex reads boards of version %d", path, f.Version, FormatVersion)
 	case isMistyped:
 		return nil, fmt.Errorf("%s:%d: %s cannot be a %s", path, line(mistyped.Offset), mistyped.Field, mistyped.Value)
