@@ -1,6 +1,7 @@
 package netlist
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -13,7 +14,7 @@ import (
 // reads the circuit, and a controlled source with a formula, a POLY or a TABLE,
 // become Behavioral devices. The error for a card that only ngspice simulates wraps ErrNeedsNgspice.
 func (n *Netlist) Flatten() (*Flat, error) {
-	f := flattener{deck: n, globals: map[string]int{Ground: 0, "gnd": 0}, models: map[*Model]*Model{}}
+	f := flattener{deck: n, globals: map[string]int{Ground: 0, "gnd": 0}, models: map[*Model]*Model{}, budget: budget{cards: len(n.Elements)}}
 	top := n.topScope()
 	if err := f.prepare(top, 0); err != nil {
 		return nil, err
@@ -46,7 +47,7 @@ func (n *Netlist) Flatten() (*Flat, error) {
 // elements of one name, subcircuits that are missing, wrongly wired or contain
 // themselves, and circuits past the limits. It accepts cards for ngspice alone.
 func (n *Netlist) Check() (warnings []string, err error) {
-	f := flattener{deck: n, forNgspice: true}
+	f := flattener{deck: n, forNgspice: true, budget: budget{cards: len(n.Elements)}}
 	err = f.prepare(newScope(&Subcircuit{Body: n.Body}, nil), 0)
 	return f.warnings, err
 }
@@ -59,7 +60,6 @@ type flattener struct {
 	forNgspice bool
 	warnings   warnings
 	budget     budget
-	nameBytes  int
 	models     map[*Model]*Model // those that were kept as text, once read
 
 	globals map[string]int
@@ -124,7 +124,6 @@ func (f *flattener) addNode(name string) int {
 		}
 		f.nodeIndex[name] = len(f.Nodes)
 	}
-	f.nameBytes += len(name)
 	f.Nodes = append(f.Nodes, name)
 	return len(f.Nodes) - 1
 }
@@ -143,16 +142,14 @@ func (f *flattener) numberNodes(in *instance, ports []int) error {
 		case i < len(ports):
 			in.nodes[i] = ports[i]
 		default:
+			if err := f.budget.name(len(in.prefix) + len(name)); err != nil {
+				return err
+			}
 			in.nodes[i] = f.addNode(in.prefix + name)
-		}
-		if f.nameBytes > maxNameBytes {
-			return errLongNames
 		}
 	}
 	return f.budget.spend(len(names) + len(in.slots))
 }
-
-var errLongNames = fmt.Errorf("the names in the expanded circuit take more than %d MiB", maxNameBytes>>20)
 
 func (f *flattener) expand(in *instance, ports []int) error {
 	if err := f.numberNodes(in, ports); err != nil {
@@ -164,11 +161,9 @@ func (f *flattener) expand(in *instance, ports []int) error {
 		for j, local := range k.nodes {
 			nodes[j] = in.nodes[local]
 		}
-		err := f.budget.spend(len(nodes) + len(k.Params))
-		switch f.nameBytes += len(in.prefix) + len(k.name); {
+		err := cmp.Or(f.budget.spend(len(nodes)+len(k.Params)), f.budget.name(len(in.prefix)+len(k.name)))
+		switch {
 		case err != nil:
-		case f.nameBytes > maxNameBytes:
-			err = errLongNames
 		case k.child != nil:
 			err = f.expand(in.child(k), nodes)
 		default:

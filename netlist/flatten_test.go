@@ -2,6 +2,7 @@ package netlist_test
 
 import (
 	"bytes"
+	"fmt"
 	"math"
 	"os"
 	"os/exec"
@@ -187,5 +188,25 @@ func BenchmarkParseAndFlatten(b *testing.B) {
 		if err != nil {
 			b.Fatal(err)
 		}
+	}
+}
+
+func TestALargeDeckMayExpandFurtherThanASmallOne(t *testing.T) {
+	deck := func(instances, resistors int) *netlist.Netlist {
+		n := &netlist.Netlist{Body: netlist.Body{Subcircuits: []netlist.Subcircuit{{Name: "s", Ports: []string{"a"}}}}}
+		for i := range resistors {
+			r := netlist.Element{Name: fmt.Sprint("R", i), Nodes: []string{"a", "0"}, Value: netlist.Number(1)}
+			n.Subcircuits[0].Elements = append(n.Subcircuits[0].Elements, r)
+		}
+		for i := range instances {
+			n.Elements = append(n.Elements, netlist.Element{Name: fmt.Sprint("X", i), Nodes: []string{"a"}, Ref: "s"})
+		}
+		return n
+	}
+	if _, err := deck(20_000, 90).Check(); err != nil {
+		t.Error(err)
+	}
+	if _, err := deck(2000, 900).Check(); err == nil || !strings.Contains(err.Error(), "more than 1000000 elements") {
+		t.Errorf("got %v", err)
 	}
 }

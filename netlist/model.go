@@ -97,8 +97,8 @@ func (p *parser) inheritModel(m *Model, scopes []*Body, depth int) error {
 			}
 			m.Params, p.inherited[m] = slices.Concat(base.Params, m.Params), true
 			m.Opaque = strings.TrimSpace(withoutBrackets(base.Opaque) + " " + withoutBrackets(m.Opaque))
-			if p.bytes += len(m.Opaque) + 8*len(m.Params); p.bytes > maxBytes {
-				return m.Place.Errorf("the deck with what its models inherit is larger than %d MiB", maxBytes>>20)
+			if p.inheritedBytes += len(m.Opaque) + 8*len(m.Params); p.inheritedBytes > maxInherited {
+				return m.Place.Errorf("what the deck's models inherit is larger than %d MiB", maxInherited>>20)
 			}
 			return nil
 		}

@@ -28,7 +28,7 @@ func Parse(name, text string) (n *Netlist, warnings []string, err error) {
 		return nil, nil, Place{File: name}.Errorf("the deck is larger than %d MiB", maxBytes>>20)
 	}
 	p.bytes = len(text)
-	p.deck.Elements = make([]Element, 0, min(strings.Count(text, "\n"), len(text)/16, maxElements))
+	p.deck.Elements = make([]Element, 0, min(strings.Count(text, "\n"), len(text)/16, maxCards))
 	source := &lines{file: name, text: strings.TrimPrefix(text, "\ufeff")}
 	p.heading(source)
 	if err = p.read(source, ""); err == nil {
@@ -46,13 +46,14 @@ type parser struct {
 	deck  *Netlist
 	found warnings
 
-	open      []*Subcircuit // definitions whose .ends is still to come
-	comments  []string      // since the last card
-	nodes     []string      // room for elements' nodes
-	respelt   map[string]string
-	skipped   map[string]bool  // kinds of card that were warned of
-	bases     map[Place]string // the models that ako: names
-	inherited map[*Model]bool
+	open           []*Subcircuit // definitions whose .ends is still to come
+	comments       []string      // since the last card
+	nodes          []string      // room for elements' nodes
+	respelt        map[string]string
+	skipped        map[string]bool  // kinds of card that were warned of
+	bases          map[Place]string // the models that ako: names
+	inherited      map[*Model]bool
+	inheritedBytes int
 	// later holds the work that needs every .param.
 	later []func(*environment) error
 
@@ -189,8 +190,8 @@ func (p *parser) skipCommand(l *lines, line string) error {
 }
 
 func (p *parser) card(text string) (err error) {
-	if p.cards++; p.cards > maxElements {
-		return fmt.Errorf("the deck has more than %d cards", maxElements)
+	if p.cards++; p.cards > maxCards {
+		return fmt.Errorf("the deck has more than %d cards", maxCards)
 	}
 	if p.ended {
 		p.ended = false

@@ -84,21 +84,6 @@ func (c *scope) function(name string) *Func {
 	return nil
 }
 
-// budget bounds the work of expanding a deck.
-type budget struct {
-	work  int
-	chain int // parameters being evaluated
-}
-
-var errTooMuchWork = fmt.Errorf("the expanded circuit has more than %d terms, terminals and parameters", maxWork)
-
-func (b *budget) spend(work int) error {
-	if b.work += work; b.work > maxWork {
-		return errTooMuchWork
-	}
-	return nil
-}
-
 // inliner replaces calls of .func functions by their bodies.
 type inliner struct {
 	scope  *scope

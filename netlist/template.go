@@ -112,8 +112,8 @@ func (f *flattener) prepare(c *scope, depth int) error {
 			inner := k.child.template
 			t.elements, t.devices, t.height = t.elements+inner.elements, t.devices+inner.devices, max(t.height, inner.height+1)
 		}
-		if t.elements > maxElements {
-			return blame(fmt.Errorf("the circuit has more than %d elements once its subcircuits are expanded", maxElements), e.Place, e.Name)
+		if t.elements > f.budget.room() {
+			return blame(fmt.Errorf("the circuit has more than %d elements once its subcircuits are expanded", f.budget.room()), e.Place, e.Name)
 		}
 	}
 	f.dotted = f.dotted || slices.ContainsFunc(t.nodes, func(name string) bool { return strings.Contains(name, ".") })
