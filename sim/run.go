@@ -158,7 +158,7 @@ func (c *Circuit) initialVoltages() []float64 {
 
 // transientConfig leaves the times to the caller.
 func (c *Circuit) transientConfig(s Settings) transient.Config {
-	config := transient.Config{RelTol: cmp.Or(s.RelTol, c.options.reltol), Volts: c.options.vntol, Amperes: c.options.abstol}
+	config := transient.Config{RelTol: cmp.Or(s.RelTol, c.options.reltol), FullScale: s.FullScale, Volts: c.options.vntol, Amperes: c.options.abstol}
 	for _, column := range c.columns {
 		config.Observed = append(config.Observed, column.unknown)
 	}

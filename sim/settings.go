@@ -19,6 +19,10 @@ type Settings struct {
 	// RelTol is the accuracy sought in a transient, as a share of each signal's
 	// range. The default is the deck's reltol option, or else 1e-3.
 	RelTol float64
+	// FullScale, in volts, is the least that any voltage's range counts as. Give it if
+	// the signals' scale is known: one that starts from rest is otherwise followed to a
+	// share of the little that it has moved, which costs several steps each time.
+	FullScale float64
 	// MaxSteps bounds the steps of a transient, rejected ones included. 0 means
 	// no bound.
 	MaxSteps int
@@ -27,6 +31,9 @@ type Settings struct {
 func (s Settings) check() error {
 	if !(s.RelTol >= 0 && s.RelTol < 1) {
 		return fmt.Errorf("the relative tolerance %g is not between 0 and 1", s.RelTol)
+	}
+	if !(s.FullScale >= 0 && s.FullScale <= math.MaxFloat64) {
+		return fmt.Errorf("the full scale cannot be %g V", s.FullScale)
 	}
 	return nil
 }

@@ -3,6 +3,7 @@ package sim_test
 import (
 	"math"
 	"os"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -186,5 +187,24 @@ func TestIgnoredInitialConditionsAreWarnedOf(t *testing.T) {
 		if got := circuit.Warnings(); len(got) != want || want > 0 && !strings.Contains(got[0], "test.cir:3: c1: ic= is ignored") {
 			t.Errorf("%s: %q", card, got)
 		}
+	}
+}
+
+// Each integrator rests until a ramp passes its threshold k, and ends at (21 - k)²/2 · 10 mV.
+func TestAFullScaleSparesStepsAtOnsets(t *testing.T) {
+	text := "Onsets\nV1 r 0 PWL(0 0 21 21)\n.tran 0.1 21 uic\n"
+	for k := 1; k <= 20; k++ {
+		text += strings.ReplaceAll("B# 0 o# I=uramp(v(r)-#)\nC# o# 0 100\n", "#", strconv.Itoa(k))
+	}
+	var steps [2]int
+	for i, fullScale := range []float64{0, 2} {
+		got, stats, err := run(t.Context(), parse(t, text), sim.Settings{FullScale: fullScale})
+		if first, last := got.At("v(o1)", 21), got.At("v(o20)", 21); err != nil || math.Abs(first-2) > 2e-3 || math.Abs(last-0.005) > 2e-3 {
+			t.Fatalf("with a full scale of %g V they end at %g and %g V: %v", fullScale, first, last, err)
+		}
+		steps[i] = stats.Steps + stats.Rejected
+	}
+	if 3*steps[1] > 2*steps[0] {
+		t.Errorf("%d steps with a full scale, and %d without", steps[1], steps[0])
 	}
 }

@@ -88,7 +88,7 @@ func (t *tolerance) accept(y []float64, h float64) {
 	t.movement = max(t.distance(y), t.movement/2)
 	vec.Gather(t.last, y, t.config.Observed)
 	t.all.take(y)
-	t.volts = min(vec.MaxProduct(t.all.width, t.isVoltage), maxVoltageScale)
+	t.volts = max(min(vec.MaxProduct(t.all.width, t.isVoltage), maxVoltageScale), t.config.FullScale)
 	t.amperes = min(vec.MaxProduct(t.all.width, t.isCurrent), maxCurrentScale)
 	t.acceptStates(y, h)
 	t.reweigh()
@@ -131,11 +131,11 @@ func (t *tolerance) reweigh() {
 	vec.Invert(t.weights)
 
 	for k, i := range cfg.Observed {
-		largest, absolute := t.volts, cfg.Volts
+		least, largest, absolute := cfg.FullScale, t.volts, cfg.Volts
 		if t.isCurrent[i] != 0 {
-			largest, absolute = t.amperes, cfg.Amperes
+			least, largest, absolute = 0, t.amperes, cfg.Amperes
 		}
-		own := t.relative * larger(t.all.width[i], offsetFloor*math.Abs(t.last[k]))
+		own := t.relative * larger(larger(t.all.width[i], least), offsetFloor*math.Abs(t.last[k]))
 		floor := smaller(absolute+t.relative*observedFloor*largest, mostWidening*own)
 		t.seen[k] = 1 / (own + floor + absoluteShare*absolute + t.noise[i])
 	}

@@ -43,6 +43,7 @@ const (
 // Config describes a transient.
 type Config struct {
 	RelTol         float64 // as a share of each signal's range
+	FullScale      float64 // the least range of a voltage
 	Volts, Amperes float64 // absolute tolerances
 	Observed       []int32 // the unknowns whose values between steps matter
 

@@ -72,7 +72,7 @@ func (t *tolerance) reweighStates() {
 	st, cfg, width := t.states, &t.config, t.widest
 	vec.MaxAbs(width, t.held.last, t.held.last)
 	vec.Scale(width, stateOffsetFloor, width)
-	vec.AddScaled(width, width, absoluteShare*cfg.Volts, st.inVolts)
+	vec.AddScaled(width, width, max(absoluteShare*cfg.Volts, cfg.FullScale), st.inVolts)
 	vec.AddScaled(width, width, absoluteShare*cfg.Amperes, st.inAmperes)
 	vec.Max(width, width, t.held.width)
 	vec.Scale(t.usual, t.share*t.relative, width)
