@@ -24,6 +24,10 @@ type Problem struct {
 	Jacobian func(t float64, y, values []float64)
 	// Mass is M in Pattern's order. Nil means the identity.
 	Mass []float64
+	// Border is the number of Pattern's last rows and columns that belong to no entry
+	// of y. They keep a Jacobian sparse that has dense terms of low rank: values
+	// that hold the blocks [A B; C D] stand for ∂f/∂y = A - B·D⁻¹·C. M is zero there.
+	Border int
 }
 
 // Settings tune an Integrator. The zero value is useful.
@@ -52,12 +56,17 @@ type Integrator struct {
 
 // New returns an Integrator that starts from a copy of y at time t.
 func New(p Problem, t float64, y []float64, s Settings) *Integrator {
-	s.AbsTol, s.RelTol = cmp.Or(s.AbsTol, 1e-9), cmp.Or(s.RelTol, 1e-6)
-	in := &Integrator{newton: newNewton(p, s)}
-	in.stepper = bdf.New(in.newton, p.Pattern.Size())
-	in.stepper.MaxStep = cmp.Or(s.MaxStep, math.Inf(1))
+	in := &Integrator{newton: newNewton(p)}
+	in.stepper = bdf.New(in.newton, len(in.newton.f))
+	in.Tune(s)
 	in.Restart(t, y)
 	return in
+}
+
+// Tune replaces the settings, from the next step on.
+func (in *Integrator) Tune(s Settings) {
+	s.AbsTol, s.RelTol = cmp.Or(s.AbsTol, 1e-9), cmp.Or(s.RelTol, 1e-6)
+	in.newton.Settings, in.stepper.MaxStep = s, cmp.Or(s.MaxStep, math.Inf(1))
 }
 
 // Restart forgets the past and continues from a copy of y at time t. Call it

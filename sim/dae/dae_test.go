@@ -5,6 +5,8 @@ import (
 	"math"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/duplex/duplex/sim/dae"
 	"github.com/duplex/duplex/sim/sparse"
 )
@@ -69,6 +71,42 @@ func integrate(t *testing.T, in *dae.Integrator, end float64) {
 		if err := in.Step(end); err != nil {
 			t.Fatal(err)
 		}
+	}
+}
+
+// y' = -y - k·(Σy)·(1, ..., 1) has a full Jacobian. The mean of y dies at once, and the rest as exp(-t).
+func TestBorderStandsForATermOfRankOne(t *testing.T) {
+	const n, k = 50, 1e6
+	var entries []sparse.Entry
+	start := make([]float64, n)
+	for i := range n {
+		entries, start[i] = append(entries, sparse.Entry{Row: i, Col: n}, sparse.Entry{Row: n, Col: i}), float64(i)
+	}
+	pattern := sparse.NewPattern(n+1, entries)
+	in := dae.New(dae.Problem{
+		Pattern: pattern, Border: 1,
+		Func: func(_ float64, y, f []float64) {
+			sum := floats.Sum(y)
+			for i, v := range y {
+				f[i] = -v - k*sum
+			}
+		},
+		Jacobian: func(_ float64, _, values []float64) {
+			for i := range n {
+				values[pattern.Index(i, i)], values[pattern.Index(i, n)], values[pattern.Index(n, i)] = -1, -k, 1
+			}
+			values[pattern.Index(n, n)] = -1
+		},
+	}, 0, start, dae.Settings{RelTol: 0.1})
+	in.Tune(dae.Settings{RelTol: 1e-8})
+	integrate(t, in, 1)
+	for i, v := range in.State() {
+		if want := (float64(i) - (n-1)/2.0) / math.E; math.Abs(v-want) > 1e-5 {
+			t.Errorf("y[%d] = %v, want %v", i, v, want)
+		}
+	}
+	if steps := in.Stats().Steps; steps > 1000 {
+		t.Errorf("%d steps, as if the stiff term were not in the Jacobian", steps)
 	}
 }
 

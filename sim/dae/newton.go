@@ -25,16 +25,16 @@ type newton struct {
 	lu                      *sparse.LU
 	alpha                   float64 // that of the factorisation; 0 if there is none
 	mass, matrix            []float64
-	f, rate, delta, weights []float64
+	f, rate, delta, weights []float64 // rate and delta have room for the border beyond their length
 }
 
-func newNewton(p Problem, s Settings) *newton {
-	size := p.Pattern.Size()
+func newNewton(p Problem) *newton {
+	size, bordered := p.Pattern.Size()-p.Border, p.Pattern.Size()
 	n := &newton{
-		Problem: p, Settings: s, lu: sparse.NewLU(p.Pattern),
+		Problem: p, lu: sparse.NewLU(p.Pattern),
 		mass: p.Mass, matrix: make([]float64, p.Pattern.Len()),
-		f: make([]float64, size), rate: make([]float64, size),
-		delta: make([]float64, size), weights: make([]float64, size),
+		f: make([]float64, size), rate: make([]float64, size, bordered),
+		delta: make([]float64, size, bordered), weights: make([]float64, size),
 	}
 	if n.mass == nil {
 		n.mass = make([]float64, p.Pattern.Len())
@@ -97,7 +97,9 @@ func (n *newton) iterate(trial *bdf.Trial, y []float64) bool {
 	previous := 0.0
 	for k := range maxIterations {
 		n.residual(trial, y)
-		n.lu.Solve(n.delta)
+		bordered := n.delta[:cap(n.delta)]
+		clear(bordered[len(n.delta):])
+		n.lu.Solve(bordered)
 		size := vec.MaxProduct(n.delta, n.weights)
 		if math.IsNaN(size) || (k > 0 && size >= previous && size > newtonTolerance) {
 			return false
@@ -121,7 +123,7 @@ func (n *newton) residual(trial *bdf.Trial, y []float64) {
 	vec.AddScaled(n.rate, n.rate, 1, trial.Slope)
 	inertia := n.rate
 	if n.Mass != nil {
-		n.Pattern.MulVec(n.delta, n.Mass, n.rate)
+		n.Pattern.MulVec(n.delta[:cap(n.delta)], n.Mass, n.rate[:cap(n.rate)])
 		inertia = n.delta
 	}
 	vec.ScaledDiff(n.delta, 1, n.f, inertia)

@@ -36,13 +36,40 @@ func anywhere(f *Flow, r *rand.Rand) []float64 {
 	return y
 }
 
+// denseJacobian eliminates the border from the Jacobian.
+func denseJacobian(t *testing.T, f *Flow, y []float64) *mat.Dense {
+	t.Helper()
+	n, size := f.Len(), f.jacobian(y, f.newLocal(), func(int, int, float64) {})
+	all := mat.NewDense(size, size, nil)
+	f.jacobian(y, f.newLocal(), func(i, j int, v float64) { all.Set(i, j, all.At(i, j)+v) })
+	var sums, j mat.Dense
+	if err := sums.Solve(all.Slice(n, size, n, size), all.Slice(n, size, 0, n)); err != nil {
+		t.Fatal(err)
+	}
+	j.Mul(all.Slice(0, n, n, size), &sums)
+	j.Sub(all.Slice(0, n, 0, n), &j)
+	return &j
+}
+
+func TestJacobianHasFewTermsForEachCoefficient(t *testing.T) {
+	const variables, rows = 400, 5
+	p, err := problem.Generate(problem.Recipe{Variables: variables, Rows: rows, Seed: 1})
+	if err != nil {
+		t.Fatal(err)
+	}
+	f, terms := newFlow(t, p, Auto), 0
+	f.jacobian(anywhere(f, rand.New(rand.NewPCG(1, 2))), f.newLocal(), func(int, int, float64) { terms++ })
+	if terms > 7*variables*rows {
+		t.Errorf("the Jacobian has %d terms for %d coefficients", terms, variables*rows)
+	}
+}
+
 func TestJacobianMatchesFiniteDifferences(t *testing.T) {
 	for seed := range uint64(60) {
 		p, _ := reference.Bounded(seed)
 		f := newFlow(t, p, Auto)
 		y, n := anywhere(f, rand.New(rand.NewPCG(seed, 2))), f.Len()
-		got, want := mat.NewDense(n, n, nil), mat.NewDense(n, n, nil)
-		f.jacobian(y, f.newLocal(), func(i, j int, v float64) { got.Set(i, j, got.At(i, j)+v) })
+		got, want := denseJacobian(t, f, y), mat.NewDense(n, n, nil)
 		fd.Jacobian(want, func(dy, y []float64) { copy(dy, f.Rates(y)) }, y, &fd.JacobianSettings{Formula: fd.Central, Step: 1e-7})
 		if !mat.EqualApprox(got, want, 1e-5*mat.Norm(want, math.Inf(1))) {
 			t.Errorf("seed %d: the Jacobian is\n%.4g\nand finite differences give\n%.4g", seed, mat.Formatted(got), mat.Formatted(want))

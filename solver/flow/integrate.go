@@ -27,46 +27,42 @@ const (
 // motion is a flow being integrated, in scaled units, with time in slow κ.
 type motion struct {
 	*dae.Integrator
-	problem   dae.Problem
+	flow      *Flow
 	tolerance float64
-	local     *local
 	now       float64   // within the last step
 	state     []float64 // at that time
 	steps     int
 }
 
 func newMotion(f *Flow, kappa Kappa, start []float64, settings dae.Settings) *motion {
-	n := f.Len()
-	m := &motion{local: f.newLocal(), state: slices.Clone(start)}
-	speed := make([]float64, n)
-	for i := range speed {
-		g, _ := f.Locate(i)
-		speed[i] = kappa.Slow() / kappa.Of(g)
-	}
+	m, l := &motion{flow: f, tolerance: settings.AbsTol, state: slices.Clone(start)}, f.newLocal()
 
 	// The Jacobian reports its terms in the same order every time.
 	var places []sparse.Entry
-	f.jacobian(start, m.local, func(i, j int, _ float64) { places = append(places, sparse.Entry{Row: i, Col: j}) })
-	pattern, slots := sparse.NewPattern(n, places), make([]int32, len(places))
+	size := f.jacobian(start, l, func(i, j int, _ float64) { places = append(places, sparse.Entry{Row: i, Col: j}) })
+	pattern, slots := sparse.NewPattern(size, places), make([]int32, len(places))
 	for term, e := range places {
 		slots[term] = int32(pattern.Index(e.Row, e.Col))
 	}
+	speed := ones(size)
+	for _, g := range Groups() {
+		floats.Scale(kappa.Slow()/kappa.Of(g), f.Part(g, speed))
+	}
 
-	m.problem = dae.Problem{
-		Pattern: pattern,
+	m.Integrator = dae.New(dae.Problem{
+		Pattern: pattern, Border: size - f.Len(),
 		Func: func(_ float64, y, dy []float64) {
-			f.rates(dy, y, m.local)
-			floats.Mul(dy, speed)
+			m.flow.rates(dy, y, l)
+			floats.Mul(dy, speed[:len(dy)])
 		},
 		Jacobian: func(_ float64, y, values []float64) {
 			term := 0
-			f.jacobian(y, m.local, func(i, _ int, v float64) {
+			m.flow.jacobian(y, l, func(i, _ int, v float64) {
 				values[slots[term]] += speed[i] * v
 				term++
 			})
 		},
-	}
-	m.Integrator, m.tolerance = dae.New(m.problem, 0, start, settings), settings.AbsTol
+	}, 0, start, settings)
 	return m
 }
 
@@ -75,18 +71,25 @@ func within(tolerance float64) dae.Settings {
 	return dae.Settings{AbsTol: tolerance, RelTol: finestTolerance}
 }
 
+// begin restarts the motion from y under f, which is its flow in any units. The
+// order of the matrix's pivots serves on.
+func (m *motion) begin(f *Flow, y []float64, tolerance float64) {
+	m.flow, m.tolerance, m.now = f, tolerance, 0
+	copy(m.state, y)
+	m.Tune(within(tolerance))
+	m.Restart(0, y)
+}
+
 // suit tightens the tolerance as the residual falls.
 func (m *motion) suit(residual float64) {
 	if tolerance := max(residualShare*residual, finestTolerance); tolerance < m.tolerance/3 {
-		m.Integrator, m.tolerance, m.now = dae.New(m.problem, 0, m.state, within(tolerance)), tolerance, 0
+		m.begin(m.flow, m.state, tolerance)
 	}
 }
 
 // Load restarts the motion from y.
 func (m *motion) Load(_ context.Context, y []float64) error {
-	m.Restart(0, y)
-	m.now = 0
-	copy(m.state, y)
+	m.begin(m.flow, y, m.tolerance)
 	return nil
 }
 

@@ -1,104 +1,136 @@
 package flow
 
-// entries receives the terms of a Jacobian; terms for one place add up.
-type entries func(row, column int, value float64)
+// jacobian writes out ∂rates/∂y, which is dense among the variables of each row.
+// Those terms are of rank one, so each goes through a border: a further row and
+// column that stand for the change in one sum, such as (β+g)₊. The entries are
+// then as few as the problem's; see dae.Problem.Border.
+type jacobian struct {
+	*local
+	flow *Flow
+	add  func(row, column int, value float64) // terms for one place add up
+	size int                                  // of the matrix so far
+}
 
-// jacobian reports ∂rates/∂y. It visits the same places at every y, with zeros
-// where a projection is off, so one call gives the pattern.
-func (f *Flow) jacobian(y []float64, l *local, add entries) {
+// jacobian reports the terms at y, and returns the size of the bordered matrix. It
+// visits the same places at every y and in all units, with zeros where a
+// projection is off, so one call gives the pattern.
+func (f *Flow) jacobian(y []float64, l *local, add func(row, column int, value float64)) int {
+	j := jacobian{l, f, add, f.Len()}
 	l.at(f, &f.Objective, y)
-	curvature(&f.Objective, l, 1, add)
-	for j, b := range f.Bounds {
-		m := f.Index(Lambda, j)
-		penalty(m, b.Lower == b.Upper || b.project(y[m], y[b.Variable]) != 0, []int{b.Variable}, []float64{-1}, add)
+	j.curvature(&f.Objective, 1)
+	for k, b := range f.Bounds {
+		m := f.Index(Lambda, k)
+		j.bound(m, b.Variable, b.Lower == b.Upper || b.project(y[m], y[b.Variable]) != 0)
 	}
-	var places []int
-	var gradient []float64
 	for k := range f.Rows {
-		row, m := &f.Rows[k], f.Index(Beta, k)
-		l.at(f, row, y)
-		places, gradient = places[:0], gradient[:0]
-		for j, v := range l.gradient {
-			if row.Mean[j] != 0 || row.Diagonal(j) > 0 {
-				places, gradient = append(places, row.Variable(j)), append(gradient, v)
-			}
-		}
-		p := row.project(y[m] + l.value)
-		curvature(row, l, p, add)
-		if row.Share >= 0 {
-			w := f.Index(Z, row.Share)
-			for j, ds := range l.ds {
-				if row.Diagonal(j) > 0 {
-					add(row.Variable(j), w, -p*l.factor[1]*ds)
-					add(w, row.Variable(j), -p*l.factor[1]*ds)
-				}
-			}
-			add(w, w, -p*l.factor[2]*l.s)
-			places, gradient = append(places, w), append(gradient, l.factor[1]*l.s)
-		}
-		penalty(m, row.Equality || p > 0, places, gradient, add)
+		j.row(k, y)
 	}
 	if len(f.Shares) > 0 {
-		f.budgetJacobian(y, add)
+		j.budget(y)
 	}
+	return j.size
 }
 
-func (f *Flow) budgetJacobian(y []float64, add entries) {
-	var places []int
-	var up, down []float64
-	for k, share := range f.Shares {
-		w, m := f.Index(Z, k), f.Index(Gamma, 2+k)
-		penalty(m, y[m]+share.Floor-y[w] > 0, []int{w}, []float64{-1}, add)
-		slope := share.Unit / f.Budget.Unit
-		places, up, down = append(places, w), append(up, slope), append(down, -slope)
-	}
-	over, under := f.budgetRows(f.Part(Z, y))
-	m := f.Index(Gamma, 0)
-	penalty(m, y[m]+over > 0, places, up, add)
-	penalty(m+1, y[m+1]+under > 0, places, down, add)
+// border adds a row and a column for a sum. The caller adds its terms to that row.
+func (j *jacobian) border() int {
+	j.add(j.size, j.size, -1)
+	j.size++
+	return j.size - 1
 }
 
-// penalty adds the first-order terms of one constraint c, whose multiplier is
-// entry m of the state and whose gradient is nonzero at places: the derivatives
-// of -∇c·(m+c)₊ and of -m + (m+c)₊ with ∇c held fixed.
-func penalty(m int, active bool, places []int, gradient []float64, add entries) {
-	on := 0.0
-	if active {
-		on = 1
+func indicator(on bool) float64 {
+	if on {
+		return 1
 	}
-	add(m, m, on-1)
-	for a, i := range places {
-		slope := on * gradient[a]
-		add(m, i, slope)
-		add(i, m, -slope)
-		for b, j := range places {
-			add(i, j, -slope*gradient[b])
+	return 0
+}
+
+// bound adds the terms of a multiplier m whose constraint falls with entry i alone.
+func (j *jacobian) bound(m, i int, active bool) {
+	on := indicator(active)
+	j.add(m, m, on-1)
+	j.add(m, i, -on)
+	j.add(i, m, on)
+	j.add(i, i, -on)
+}
+
+// pull begins the first-order terms of a constraint c whose multiplier is entry m:
+// the derivatives of -∇c·(m+c)₊ and of -m + (m+c)₊ with ∇c held fixed. It returns
+// the border that stands for (m+c)₊.
+func (j *jacobian) pull(m int, on float64) int {
+	p := j.border()
+	j.add(p, m, on)
+	j.add(m, p, 1)
+	j.add(m, m, -1)
+	return p
+}
+
+// slope adds entry i of ∇c to the terms of the pull p.
+func (j *jacobian) slope(p, i int, on, slope float64) {
+	j.add(p, i, on*slope)
+	j.add(i, p, -on*slope)
+}
+
+func (j *jacobian) row(k int, y []float64) {
+	row, m := &j.flow.Rows[k], j.flow.Index(Beta, k)
+	j.at(j.flow, row, y)
+	p := row.project(y[m] + j.value)
+	on := indicator(row.Equality || p > 0)
+	pull := j.pull(m, on)
+	for e, v := range j.gradient {
+		if row.Mean[e] != 0 || row.Diagonal(e) > 0 {
+			j.slope(pull, row.Variable(e), on, v)
 		}
 	}
+	j.curvature(row, p)
+	if row.Share >= 0 {
+		j.slope(pull, j.flow.Index(Z, row.Share), on, j.factor[1]*j.s)
+	}
 }
 
-// curvature adds -p times the row's Hessian in x, factor·(Σ - ∇s∇s')/s.
-func curvature(r *Row, l *local, p float64, add entries) {
+// curvature adds -p times the row's Hessian. In x that is factor·(Σ - ∇s∇s')/s.
+func (j *jacobian) curvature(r *Row, p float64) {
 	if !r.Uncertain() {
 		return
 	}
-	weight := -p * l.factor[0] / l.s
-	for i := range r.Mean {
-		if r.Diagonal(i) == 0 {
+	// s stands for the change in s, and along for what acts on x along ∇s.
+	weight, s, along := -p*j.factor[0]/j.s, j.border(), j.border()
+	j.add(along, s, -weight)
+	if r.Share >= 0 {
+		w := j.flow.Index(Z, r.Share)
+		j.add(along, w, -p*j.factor[1])
+		j.add(w, s, -p*j.factor[1])
+		j.add(w, w, -p*j.factor[2]*j.s)
+	}
+	for e, ds := range j.ds {
+		if r.Diagonal(e) == 0 {
 			continue
 		}
+		i := r.Variable(e)
+		j.add(s, i, ds)
+		j.add(i, along, ds)
 		if r.Covariance == nil {
-			add(r.Variable(i), r.Variable(i), weight*r.Variance[i])
+			j.add(i, i, weight*r.Variance[e])
+			continue
 		}
-		for j := range r.Mean {
-			if r.Diagonal(j) == 0 {
-				continue
+		for other, covariance := range r.Covariance[e] {
+			if covariance != 0 {
+				j.add(i, r.Variable(other), weight*covariance)
 			}
-			v := -l.ds[i] * l.ds[j]
-			if r.Covariance != nil {
-				v += r.Covariance[i][j]
-			}
-			add(r.Variable(i), r.Variable(j), weight*v)
 		}
+	}
+}
+
+func (j *jacobian) budget(y []float64) {
+	f := j.flow
+	over, under := f.budgetRows(f.Part(Z, y))
+	m := f.Index(Gamma, 0)
+	onOver, onUnder := indicator(y[m]+over > 0), indicator(y[m+1]+under > 0)
+	pOver, pUnder := j.pull(m, onOver), j.pull(m+1, onUnder)
+	for k, share := range f.Shares {
+		w, floor := f.Index(Z, k), f.Index(Gamma, 2+k)
+		j.bound(floor, w, y[floor]+share.Floor-y[w] > 0)
+		j.slope(pOver, w, onOver, share.Unit/f.Budget.Unit)
+		j.slope(pUnder, w, onUnder, -share.Unit/f.Budget.Unit)
 	}
 }

@@ -38,10 +38,11 @@ func (n *Network) Refine(context.Context) ([]State, error) { return nil, nil }
 
 // Settle runs the flow from start to an equilibrium.
 func (n *Network) Settle(ctx context.Context, start State) (State, error) {
-	watch, steps := n.base.Watch(negligibleShare, timeLimit), 0
+	watch := n.base.Watch(negligibleShare, timeLimit)
+	m := newMotion(n.base, n.kappa, n.base.Scale(start), within(loosestTolerance))
 	for {
 		f := watch.Flow()
-		m := newMotion(f, n.kappa, f.Scale(start), within(loosestTolerance))
+		m.begin(f, f.Scale(start), loosestTolerance)
 		run := restart.Follow(m, restart.Settings{Residual: f.Residual})
 		for start = nil; start == nil; {
 			if err := run.Step(ctx); err != nil {
@@ -56,10 +57,9 @@ func (n *Network) Settle(ctx context.Context, start State) (State, error) {
 				return nil, err
 			case resting && start == nil:
 				return y, nil
-			case steps+m.steps > stepLimit:
+			case m.steps > stepLimit:
 				return nil, fmt.Errorf("%w: the ideal flow still moves after %d steps", ErrNoRest, stepLimit)
 			}
 		}
-		steps += m.steps
 	}
 }
