@@ -1,73 +1,66 @@
 package sparse
 
 import (
-	"math"
+	"slices"
 
 	"github.com/duplex/duplex/sim/internal/vec"
 )
 
-// head is the factors L·D·U of the early pivots, which have few entries each. Loops
-// over such short rows would be all overhead, so the work is written out as flat
-// lists. The pivots come in stages, within which none waits for another.
+// head is the factors of the early pivots, which have few entries each, in Crout's form: U
+// has ones on its diagonal. Loops over such short rows would be all overhead, so the work is
+// written out for slices of rows, one in each lane. A slice is stored as cells, each with one
+// entry of every row, and padded with zeros.
 type head struct {
-	stages  []stage
-	updates []vec.Update
-
-	pivots, lower, upper []float64  // parts of the store; factor inverts the pivots
-	forward, backward    []vec.Link // the entries of lower and of upper, as rows of the matrix
-	lowerPivot           []int32    // the pivot that each entry belongs to
-	upperPivot           []int32
-	rowPivot             []int32   // by row; the tail's rows have a spare pivot of 1
-	scale                []float64 // by row: D⁻¹
+	program           []int32 // for [vec.Eliminate]; it also leaves the tail its matrix
+	forward, backward []int32 // for [vec.Forward] and [vec.Backward]
+	// Parts of the store. Each slice's cells of L are followed by its pivots' inverses, which for
+	// the tail are ones. U's slices are in reverse.
+	lower, upper []float64
+	// Where the slices begin, for a transposed solve; nil until one is made.
+	forwardStarts, backwardStarts []start
 }
 
-// A stage ends at these places in a head's lists.
-type stage struct{ pivots, lower, updates int32 }
+// A start is that of a slice, in a list for a solve and in its factors.
+type start struct{ index, factors int32 }
 
-// factor reports whether the pivots were large enough.
-func (h *head) factor(store []float64) bool {
-	var from stage
-	for _, to := range h.stages {
-		vec.Invert(h.pivots[from.pivots:to.pivots])
-		vec.GatherMul(h.lower[from.lower:], h.pivots, h.lowerPivot[from.lower:to.lower])
-		vec.Apply(store, h.updates[from.updates:to.updates])
-		from = to
+// starts returns where each slice begins in a list for a solve, which has so many places
+// before a slice's cells, and among factors that have so many more cells.
+func starts(index []int32, before, more int) (list []start) {
+	for at, factor := 0, 0; at < len(index); {
+		list = append(list, start{int32(at), int32(factor)})
+		at, factor = at+before+int(index[at])*vec.Lanes, factor+(int(index[at])+more)*vec.Lanes
 	}
-	h.pivots[from.pivots] = 1
-	vec.GatherMul(h.upper, h.pivots, h.upperPivot)
-	vec.Gather(h.scale, h.pivots, h.rowPivot)
-	return vec.Largest(h.upper) <= maxGrowth && vec.Largest(h.pivots) <= math.MaxFloat64
+	return list
 }
 
-// layOut lists the entries of L and of U, each column by column in the order of a
-// solve, and returns the place in h.upper of each of the head's items of p.right.
-func (h *head) layOut(p *plan) (upperPlace []int32) {
-	n, lowers, uppers := len(p.row), p.below.start[p.heads], p.right.start[p.heads]
-	*h = head{
-		forward: make([]vec.Link, 0, lowers), lowerPivot: make([]int32, 0, lowers),
-		backward: make([]vec.Link, uppers), upperPivot: make([]int32, uppers),
-		rowPivot: make([]int32, n), scale: make([]float64, n),
+// backwardTransposed is the transpose of [vec.Backward].
+func (h *head) backwardTransposed(work []float64) {
+	if h.backwardStarts == nil {
+		h.backwardStarts = starts(h.backward, 2, 0)
 	}
-	next := make([]int32, n+1) // by column
-	for _, j := range p.right.items[:uppers] {
-		next[j-1]++
-	}
-	for j := n - 2; j >= 0; j-- {
-		next[j] += next[j+1]
-	}
-	upperPlace = make([]int32, 0, uppers)
-	for k, row := range p.row {
-		if h.rowPivot[row] = int32(min(k, p.heads)); k >= p.heads {
-			continue
-		}
-		for _, i := range p.below.of(k) {
-			h.forward, h.lowerPivot = append(h.forward, vec.Link{To: p.row[i], From: row}), append(h.lowerPivot, int32(k))
-		}
-		for _, j := range p.right.of(k) {
-			h.backward[next[j]], h.upperPivot[next[j]] = vec.Link{To: row, From: p.row[j]}, int32(k)
-			upperPlace = append(upperPlace, next[j])
-			next[j]++
+	for _, start := range slices.Backward(h.backwardStarts) {
+		index, factors := h.backward[start.index:], h.upper[start.factors:]
+		for k, at := range index[2:][:index[0]*vec.Lanes] {
+			work[at] -= factors[k] * work[int(index[1])+k%vec.Lanes]
 		}
 	}
-	return upperPlace
+}
+
+// forwardTransposed is the transpose of [vec.Forward].
+func (h *head) forwardTransposed(work, b []float64) {
+	if h.forwardStarts == nil {
+		h.forwardStarts = starts(h.forward, 1+vec.Lanes, 1)
+	}
+	clear(b)
+	for s, start := range slices.Backward(h.forwardStarts) {
+		index, factors, own := h.forward[start.index:], h.lower[start.factors:], work[(s+1)*vec.Lanes:]
+		cells := index[1+vec.Lanes:][:index[0]*vec.Lanes]
+		for lane, row := range index[1 : 1+vec.Lanes] {
+			own[lane] *= factors[len(cells)+lane]
+			b[row] += own[lane]
+		}
+		for k, at := range cells {
+			work[at] -= factors[k] * own[k%vec.Lanes]
+		}
+	}
 }

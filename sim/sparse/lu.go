@@ -2,6 +2,7 @@ package sparse
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/duplex/duplex/sim/internal/vec"
 )
@@ -23,28 +24,47 @@ func (e *SingularError) Error() string {
 // workspace, so it is not safe for concurrent use.
 type LU struct {
 	pattern *Pattern
+	places  []int32 // of its entries among the values; nil if they are in order
+	length  int     // of the values
 	// store holds every number of the head and the tail. It is nil until pivots
 	// have been chosen.
-	store  []float64
-	target []int32 // the place in store of each entry of the pattern
-	head   head
-	tail   tail
-	// A solve keeps each unknown at its pivot's row. These are the pivots whose
-	// column is another.
-	strayRows, strayCols []int32
-	strays               []float64
+	store []float64
+	head  head
+	tail  tail
+	// A solve has a cell of zeros, one for each slice, and the tail's once more.
+	work     []float64
+	solution []int32 // the place there of each unknown
 }
 
 // NewLU returns an LU for matrices with pattern p. Call Factor before solving.
-func NewLU(p *Pattern) *LU { return &LU{pattern: p} }
+func NewLU(p *Pattern) *LU { return &LU{pattern: p, length: p.Len()} }
+
+// NewPartialLU is NewLU for a part of a larger matrix, whose values Factor then takes:
+// entry k of p is values[places[k]]. It panics if a place is negative.
+func NewPartialLU(p *Pattern, places []int32) *LU {
+	f := &LU{pattern: p, places: slices.Clone(places[:p.Len()])}
+	for _, at := range f.places {
+		if at < 0 {
+			panic(fmt.Sprintf("sparse: no value has the place %d", at))
+		}
+		f.length = max(f.length, int(at)+1)
+	}
+	return f
+}
 
 // Factor factors the matrix with the given values, which it does not keep.
 // The error, if any, is a *[SingularError].
 func (f *LU) Factor(values []float64) error {
+	values = values[:f.length]
 	if f.store != nil && f.refactor(values) {
 		return nil
 	}
-	order, err := analyse(f.pattern, values)
+	own := values
+	if f.places != nil {
+		own = make([]float64, len(f.places))
+		vec.Gather(own, values, f.places)
+	}
+	order, err := analyse(f.pattern, own)
 	if err != nil {
 		return err
 	}
@@ -55,40 +75,28 @@ func (f *LU) Factor(values []float64) error {
 
 // refactor reports whether the pivots are still large enough.
 func (f *LU) refactor(values []float64) bool {
-	clear(f.store)
-	vec.Scatter(f.store, values, f.target)
-	headOK := f.head.factor(f.store)
+	headOK := vec.Eliminate(f.store, values, f.head.program) <= maxGrowth
 	return f.tail.factor() && headOK
 }
 
 // Solve overwrites b with the solution of A·x = b.
 func (f *LU) Solve(b []float64) {
 	b, h := b[:f.pattern.Size()], &f.head
-	vec.Drain(b, b, h.forward, h.lower)
-	vec.Mul(b, b, h.scale)
-	f.tail.solve(b)
-	vec.Drain(b, b, h.backward, h.upper)
-	f.move(b, f.strayRows, f.strayCols)
+	vec.Forward(f.work, b, h.lower, h.forward)
+	f.tail.solve()
+	vec.Backward(f.work, h.upper, h.backward)
+	vec.Gather(b, f.work, f.solution)
 }
 
 // SolveTransposed overwrites b with the solution of Aᵀ·x = b.
 func (f *LU) SolveTransposed(b []float64) {
-	b, h := b[:f.pattern.Size()], &f.head
-	f.move(b, f.strayCols, f.strayRows)
-	drainBackwards(b, h.backward, h.upper)
-	f.tail.solveTransposed(b)
-	vec.Mul(b, b, h.scale)
-	drainBackwards(b, h.forward, h.lower)
-}
-
-func (f *LU) move(b []float64, from, to []int32) {
-	vec.Gather(f.strays, b, from)
-	vec.Scatter(b, f.strays, to)
-}
-
-// drainBackwards is the transpose of [vec.Drain].
-func drainBackwards(x []float64, links []vec.Link, factors []float64) {
-	for k := len(links) - 1; k >= 0; k-- {
-		x[links[k].From] -= factors[k] * x[links[k].To]
+	b = b[:f.pattern.Size()]
+	clear(f.work)
+	for column, at := range f.solution {
+		f.work[at] = b[column]
 	}
+	f.head.backwardTransposed(f.work)
+	f.tail.solveTransposed()
+	f.head.forwardTransposed(f.work, b)
+	clear(f.work[:vec.Lanes])
 }

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/duplex/duplex/sim/sparse"
@@ -81,6 +82,42 @@ func TestRandomSystems(t *testing.T) {
 			a.Apply(func(_, _ int, v float64) float64 { return v * (1 + 0.1*r.Float64()) }, a)
 			_, values = fromDense(a)
 		}
+	}
+}
+
+// A band of many stretches, with a row and a column that touch all others, as a supply rail's do.
+func TestALargeBandWithARail(t *testing.T) {
+	const n = 30_000
+	r := rand.New(rand.NewPCG(3, 4))
+	var entries []sparse.Entry
+	for i := 1; i < n; i++ {
+		entries = append(entries, sparse.Entry{Row: i}, sparse.Entry{Col: i})
+		for range 2 {
+			entries = append(entries, sparse.Entry{Row: i, Col: min(max(i+r.IntN(41)-20, 0), n-1)})
+		}
+	}
+	p := sparse.NewPattern(n, entries)
+	// The values are every other one of a longer list.
+	values, longer, places := make([]float64, p.Len()), make([]float64, 2*p.Len()), make([]int32, p.Len())
+	for at := range p.Entries() {
+		k := p.Index(at.Row, at.Col)
+		if values[k] = r.Float64(); at.Row == at.Col {
+			values[k] += 4
+		}
+		places[k] = int32(2*k + 1)
+		longer[2*k], longer[2*k+1] = math.NaN(), values[k]
+	}
+	want, x := make([]float64, n), make([]float64, n)
+	for i := range want {
+		want[i] = r.NormFloat64()
+	}
+	p.MulVec(x, values, want)
+	lu := sparse.NewPartialLU(p, places)
+	if err := lu.Factor(longer); err != nil {
+		t.Fatal(err)
+	}
+	if lu.Solve(x); !floats.EqualApprox(x, want, 1e-8) {
+		t.Errorf("it is off by %g", floats.Distance(x, want, math.Inf(1)))
 	}
 }
 

@@ -11,6 +11,9 @@ const (
 	offDiagonalThreshold = 0.1
 	// Rows whose Markowitz cost is above this count as equally expensive.
 	maxCost = 1 << 14
+	// A row that is so many times as long as a pivot's, such as a supply rail's, is not
+	// searched but indexed. Its cost would otherwise be the square of its length.
+	longRow = 128
 )
 
 // elimination is an order of pivots with the structure of the factors it gives.
@@ -33,6 +36,8 @@ type active struct {
 	place    []int32 // by column: 1 + its place in the pivot row, or 0
 	seen     []bool  // by place in the pivot row
 	queue    *buckets
+	// For each long row: the place of each column in it.
+	indexed map[int32]map[int32]int
 }
 
 // analyse chooses pivots by Markowitz's rule (Management Science 3, 1957): next
@@ -64,6 +69,7 @@ func newActive(p *Pattern, values []float64) *active {
 		colCount: make([]int32, n), done: make([]bool, n), natural: make([]bool, n),
 		diagonal: make([]int32, n), owner: make([]int32, n),
 		place: make([]int32, n), seen: make([]bool, n), queue: newBuckets(n),
+		indexed: map[int32]map[int32]int{},
 	}
 	for _, j := range p.col {
 		a.colCount[j]++
@@ -154,6 +160,10 @@ func (a *active) eliminate(i int32, at int) (upper, lower []int32) {
 
 // update subtracts from row r the multiple of pivot row i that clears column j.
 func (a *active) update(r, i, j int32) {
+	if len(a.cols[r]) > longRow*(len(a.cols[i])+1) || len(a.indexed) > 0 && a.indexed[r] != nil {
+		a.updateLong(r, i, j)
+		return
+	}
 	at := 0
 	for a.cols[r][at] != j {
 		at++
@@ -174,11 +184,35 @@ func (a *active) update(r, i, j int32) {
 			a.seen[k] = false
 			continue
 		}
-		a.cols[r] = append(a.cols[r], c)
-		a.vals[r] = append(a.vals[r], -factor*pivotRow[k])
-		a.rows[c] = append(a.rows[c], r)
-		a.colCount[c]++
+		a.fill(r, c, -factor*pivotRow[k])
 	}
+}
+
+// updateLong is update for a long row.
+func (a *active) updateLong(r, i, j int32) {
+	index := a.indexed[r]
+	if index == nil {
+		index = make(map[int32]int, len(a.cols[r]))
+		for at, c := range a.cols[r] {
+			index[c] = at
+		}
+		a.indexed[r] = index
+	}
+	index[a.cols[r][len(a.cols[r])-1]] = index[j] // the last takes its place
+	factor := a.remove(r, index[j])
+	for k, c := range a.cols[i] {
+		if at, ok := index[c]; ok {
+			a.vals[r][at] -= factor * a.vals[i][k]
+		} else {
+			index[c] = len(a.cols[r])
+			a.fill(r, c, -factor*a.vals[i][k])
+		}
+	}
+}
+
+func (a *active) fill(r, c int32, value float64) {
+	a.cols[r], a.vals[r], a.rows[c] = append(a.cols[r], c), append(a.vals[r], value), append(a.rows[c], r)
+	a.colCount[c]++
 }
 
 // remove takes an entry out of row i and returns its value.

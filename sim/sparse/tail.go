@@ -13,7 +13,7 @@ const side = vec.Lanes // of a block
 // treated as a sparse matrix of small dense blocks. U has identities on its
 // diagonal, and L's diagonal blocks are stored as the opposites of their inverses.
 type tail struct {
-	rows    []int32 // of the matrix
+	size    int // without its padding
 	stages  []blockStage
 	updates []vec.Update
 	// A solve drains the first half of work into the second. It has one link for
@@ -32,7 +32,7 @@ func (t *tail) factor() bool {
 	ok, from := true, int32(0)
 	for k, s := range t.stages {
 		pivot := (*vec.Block)(t.values[s.pivot:])
-		for i := len(t.rows) - k*side; i < side; i++ {
+		for i := t.size - k*side; i < side; i++ {
 			pivot[i*side+i] = 1 // padding
 		}
 		ok = negateInverse(pivot) && ok
@@ -64,22 +64,17 @@ func negateInverse(a *vec.Block) bool {
 	return ok
 }
 
-func (t *tail) solve(b []float64) {
-	vec.Gather(t.work, b, t.rows)
-	clear(t.work[len(t.rows):])
+func (t *tail) solve() {
+	clear(t.work[len(t.work)/2:])
 	vec.DrainBlocks(t.work, t.links, t.values)
-	vec.Scatter(b, t.work[len(t.work)/2:], t.rows)
 }
 
-func (t *tail) solveTransposed(b []float64) {
-	clear(t.work)
-	vec.Gather(t.work[len(t.work)/2:], b, t.rows)
+func (t *tail) solveTransposed() {
 	for k, l := range slices.Backward(t.links) {
 		for at, v := range t.values[k*vec.BlockLen:][:vec.BlockLen] {
 			t.work[int(l.From)+at/side] -= v * t.work[int(l.To)+at%side]
 		}
 	}
-	vec.Scatter(b, t.work, t.rows)
 }
 
 // blockPlaces lists the blocks of each block row, in order, and where they are.
@@ -88,45 +83,37 @@ type blockPlaces struct {
 	place []int32 // by item
 }
 
-// spread sets place[j] for each column j that row i of the tail has.
-func (b blockPlaces) spread(i int, place []int32) {
-	for item := b.start[i/side]; item < b.start[i/side+1]; item++ {
-		for lane := range int32(side) {
-			place[b.items[item]*side+lane] = b.place[item] + lane*side + int32(i%side)
-		}
-	}
-}
-
 // blockPattern returns the blocks of the tail by row, with those that fill in.
 func blockPattern(p *plan) (blocks lists, diagonal []int32) {
-	n := vec.Pad(len(p.row)-p.heads) / side
+	n := int32(p.tailLength() / side)
 	blocks.start, diagonal = make([]int32, 1, n+1), make([]int32, n)
-	used := make([]bool, n)
+	lastRow := make([]int32, n) // by column: 1 + the last that has it
 	for i := range n {
-		for k := p.heads + i*side; k < min(p.heads+(i+1)*side, len(p.row)); k++ {
+		use := func(j int32) {
+			if lastRow[j] <= i {
+				lastRow[j], blocks.items = i+1, append(blocks.items, j)
+			}
+		}
+		use(i)
+		for k := p.heads + int(i)*side; k < min(p.heads+int(i+1)*side, len(p.row)); k++ {
 			for _, columns := range [...][]int32{p.left.of(k), p.right.of(k)} {
 				for _, j := range columns {
 					if int(j) >= p.heads {
-						used[(int(j)-p.heads)/side] = true
+						use((j - int32(p.heads)) / side)
 					}
 				}
 			}
 		}
-		used[i] = true
-		for j := range used {
-			if !used[j] {
-				continue
-			}
-			if j == i {
-				diagonal[i] = int32(len(blocks.items))
-			}
-			used[j], blocks.items = false, append(blocks.items, int32(j))
-			if j < i {
+		first := blocks.start[i]
+		for item := int(first); item < len(blocks.items); item++ {
+			if j := blocks.items[item]; j < i {
 				for _, fill := range blocks.items[diagonal[j]+1 : blocks.start[j+1]] {
-					used[fill] = true
+					use(fill)
 				}
 			}
 		}
+		slices.Sort(blocks.items[first:])
+		diagonal[i] = first + int32(slices.Index(blocks.items[first:], i))
 		blocks.start = append(blocks.start, int32(len(blocks.items)))
 	}
 	return blocks, diagonal
@@ -135,7 +122,7 @@ func blockPattern(p *plan) (blocks lists, diagonal []int32) {
 func (t *tail) layOut(p *plan) blockPlaces {
 	blocks, diagonal := blockPattern(p)
 	n := int32(len(diagonal))
-	*t = tail{rows: p.row[p.heads:], work: make([]float64, 2*n*side), links: make([]vec.Link, 0, len(blocks.items))}
+	*t = tail{size: len(p.row) - p.heads, links: make([]vec.Link, 0, len(blocks.items))}
 	b := blockPlaces{blocks, make([]int32, len(blocks.items))}
 	byColumn := blocks.transpose(int(n))
 	link := func(i, j, to, from int32) {

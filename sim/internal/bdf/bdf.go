@@ -117,7 +117,7 @@ func (s *Stepper) At(i int, t float64) float64 {
 }
 
 // Interpolate sets y to the solution at a time t within the last step.
-func (s *Stepper) Interpolate(t float64, y []float64) { s.past.predict(t, s.degree, y, s.e) }
+func (s *Stepper) Interpolate(t float64, y []float64) { s.past.predict(t, s.degree, y, nil) }
 
 // Sample sets values to the chosen unknowns at a time t within the last step.
 func (s *Stepper) Sample(t float64, unknowns []int32, values []float64) {

@@ -29,39 +29,44 @@ func (h *history) span(t float64, from, to int) float64 {
 	return product
 }
 
-// predict evaluates the polynomial of the given degree, and its slope, at t.
+// predict evaluates the polynomial of the given degree at t, and its slope unless that is nil.
 func (h *history) predict(t float64, degree int, y, slope []float64) {
-	value, rate := h.diff[degree], h.diff[degree]
-	for j := degree - 1; j >= 0; j-- {
-		dt := t - h.times[j]
-		if j < degree-1 {
-			vec.AddScaled(slope, value, dt, rate)
-			rate = slope
+	for from, to := range vec.Strips(len(y)) {
+		value, rate := h.diff[degree][from:to], h.diff[degree][from:to]
+		for j := degree - 1; j >= 0; j-- {
+			dt := t - h.times[j]
+			if j < degree-1 && slope != nil {
+				vec.AddScaled(slope[from:to], value, dt, rate)
+				rate = slope[from:to]
+			}
+			vec.AddScaled(y[from:to], h.diff[j][from:to], dt, value)
+			value = y[from:to]
 		}
-		vec.AddScaled(y, h.diff[j], dt, value)
-		value = y
 	}
 	if degree == 1 {
-		copy(slope, rate)
+		copy(slope, h.diff[1])
 	}
 }
 
 // push adds the solution y at t, which the polynomial of the given degree
 // predicted as predicted.
 func (h *history) push(t float64, degree int, y, predicted []float64) {
-	top, spare := degree+1, len(h.diff)-1
-	newest := h.diff[spare]
-	vec.ScaledDiff(newest, 1/h.span(t, 0, top), y, predicted)
-	h.diff[top], h.diff[spare] = newest, h.diff[top]
-	if h.known > top {
-		vec.ScaledDiff(h.diff[top+1], 1/(t-h.times[top]), newest, h.diff[spare])
+	top, span := degree+1, h.span(t, 0, degree+1)
+	// The top difference is made in the place of the one above it, which then takes the old one's.
+	h.diff[top], h.diff[top+1] = h.diff[top+1], h.diff[top]
+	h.diff[0], h.older = h.older, h.diff[0]
+	for from, to := range vec.Strips(len(y)) {
+		newest, above := h.diff[top][from:to], h.diff[top+1][from:to]
+		vec.ScaledDiff(newest, 1/span, y[from:to], predicted[from:to])
+		if h.known > top {
+			vec.ScaledDiff(above, 1/(t-h.times[top]), newest, above)
+		}
+		for j := degree; j > 0; j-- {
+			vec.AddScaled(h.diff[j][from:to], h.diff[j][from:to], t-h.times[j], h.diff[j+1][from:to])
+		}
+		copy(h.diff[0][from:to], y[from:to])
 	}
 	h.known = min(h.known, top+1) + 1
-	for j := degree; j > 0; j-- {
-		vec.AddScaled(h.diff[j], h.diff[j], t-h.times[j], h.diff[j+1])
-	}
-	h.diff[0], h.older = h.older, h.diff[0]
-	copy(h.diff[0], y)
 	copy(h.times[1:], h.times[:])
 	h.times[0] = t
 }

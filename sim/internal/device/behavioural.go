@@ -27,12 +27,12 @@ var behavioural = kind{
 // a flow between two equations.
 type formulas struct {
 	program    *formula.Program
-	parameters []float64  // instance by instance
-	devices    []int32    // by instance
-	rows       []mna.Pair // by instance
-	inputs     [][]int32  // by input and instance: the unknown that it reads
-	drains     mna.Map    // results into the residual
-	stamps     []mna.Map  // by input: slopes into the matrix
+	parameters []float64    // instance by instance
+	devices    []int32      // by instance
+	rows       []mna.Pair   // by instance
+	inputs     [][]int32    // by input and instance: the unknown that it reads
+	drains     vec.Sparse   // results into the residual
+	stamps     []vec.Sparse // by input: slopes into the matrix
 }
 
 // membership is a formula's group, and its nodes that are the group's parameters.
@@ -104,15 +104,16 @@ func (g *formulas) Couplings() iter.Seq[mna.Coupling] {
 }
 
 func (g *formulas) Locate(p *sparse.Pattern) {
+	var routes mna.Routes
 	for i, rows := range g.rows {
-		g.drains.Route(i, rows.Plus, rows.Minus, 0)
+		routes.Add(int32(i), rows, 1)
 	}
-	g.stamps = make([]mna.Map, len(g.inputs))
+	g.drains, g.stamps = routes.Take(0), make([]vec.Sparse, len(g.inputs))
 	for k := range g.inputs {
 		for i, c := range g.slopes(k) {
-			at := c.Locate(p)
-			g.stamps[k].Route(i, at[3], at[0], int32(p.Len()))
+			routes.AddStamp(int32(i), c.Locate(p))
 		}
+		g.stamps[k] = routes.Take(int32(p.Len()))
 	}
 }
 
@@ -126,20 +127,24 @@ type formulaBank struct {
 }
 
 func (b *formulaBank) Evaluate(t float64, y []float64) {
+	b.read(y)
+	b.batch.Evaluate(t)
+}
+
+func (b *formulaBank) read(y []float64) {
 	for k, unknowns := range b.inputs {
 		if input := b.batch.Input(k); input != nil {
 			vec.Gather(input, y, unknowns)
 		}
 	}
-	b.batch.Evaluate(t)
 }
 
-func (b *formulaBank) Drain(r, _ []float64) { b.drains.Drain(r, b.batch.Result()) }
+func (b *formulaBank) Drain(r, _ []float64) { b.drains.Drain(r, 1, b.batch.Result()) }
 
 func (b *formulaBank) Stamp(matrix []float64) {
 	b.batch.Differentiate()
 	for k := range b.stamps {
-		b.stamps[k].Drain(matrix, b.batch.Slope(k))
+		b.stamps[k].Drain(matrix, 1, b.batch.Slope(k))
 	}
 }
 
@@ -158,5 +163,8 @@ func (b *formulaBank) Survey(s *Span) Passage {
 	if b.program.IsPolynomial() {
 		return arc.Smooth
 	}
-	return b.batch.Survey(func(k int) { b.Evaluate(s.Times[k], s.Values[k]) })
+	return b.batch.Survey(func(k int) float64 {
+		b.read(s.Values[k])
+		return s.Times[k]
+	})
 }

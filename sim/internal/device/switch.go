@@ -8,6 +8,7 @@ import (
 	"github.com/duplex/duplex/netlist"
 	"github.com/duplex/duplex/sim/internal/arc"
 	"github.com/duplex/duplex/sim/internal/mna"
+	"github.com/duplex/duplex/sim/internal/vec"
 	"github.com/duplex/duplex/sim/sparse"
 )
 
@@ -52,14 +53,24 @@ type switchModel struct {
 // contact is one switch.
 type contact struct {
 	mna.Coupling
-	*switchModel
-	stamp   mna.Stamp
-	device  int32
-	control mna.Pair
-	on      bool // its card says so
+	device int32
 }
 
-type contacts struct{ list []contact }
+// A gang is the switches that always move together, since they have all this in common.
+type gang struct {
+	*switchModel
+	control mna.Pair
+	on      bool // their cards say so
+}
+
+// relay is a gang with its contacts.
+type relay struct {
+	gang
+	contacts       []contact
+	drains, stamps vec.Sparse // for a conductance of 1: from y into the residual, and from 1 into the matrix
+}
+
+type relays struct{ list []*relay }
 
 // addSwitch adds one whose threshold and hysteresis are the first two of the names.
 func (b *builder) addSwitch(d *netlist.Device, control mna.Pair, names *modelParams) error {
@@ -74,10 +85,14 @@ func (b *builder) addSwitch(d *netlist.Device, control mna.Pair, names *modelPar
 	if err != nil {
 		return err
 	}
-	c := contact{Coupling: b.port(d), switchModel: model, device: b.device, control: control, on: d.Params["on"] != 0}
-	g := groupOf[contacts](b)
-	g.list = append(g.list, c)
-	return nil
+	key := gang{model, control, d.Params["on"] != 0}
+	r, err := share(b, key, func() (*relay, error) {
+		g, r := groupOf[relays](b), &relay{gang: key}
+		g.list = append(g.list, r)
+		return r, nil
+	})
+	r.contacts = append(r.contacts, contact{b.port(d), b.device})
+	return err
 }
 
 // next returns the state that a value of the control leads to.
@@ -102,57 +117,78 @@ func (m *switchModel) conductance(s State) float64 {
 	return m.openG
 }
 
-func (g *contacts) Couplings() iter.Seq[mna.Coupling] {
-	return each(g.list, func(_ int, c *contact) mna.Coupling { return c.Coupling })
-}
-
-func (g *contacts) Locate(p *sparse.Pattern) {
-	for i := range g.list {
-		g.list[i].stamp = g.list[i].Locate(p)
+func (g *relays) Couplings() iter.Seq[mna.Coupling] {
+	return func(yield func(mna.Coupling) bool) {
+		for _, r := range g.list {
+			for _, c := range r.contacts {
+				if !yield(c.Coupling) {
+					return
+				}
+			}
+		}
 	}
 }
 
-func (g *contacts) NewBank() Bank {
-	b := &contactBank{g.list, make([]State, len(g.list))}
-	for i := range g.list {
-		if c := &g.list[i]; c.on && !c.early {
+func (g *relays) Locate(p *sparse.Pattern) {
+	var drains, stamps mna.Routes
+	for _, r := range g.list {
+		for _, c := range r.contacts {
+			drains.Add(c.Cols.Plus, c.Rows, 1)
+			drains.Add(c.Cols.Minus, c.Rows, -1)
+			stamps.AddStamp(0, c.Locate(p))
+		}
+		r.drains, r.stamps = drains.Take(0), stamps.Take(int32(p.Len()))
+	}
+}
+
+func (g *relays) NewBank() Bank {
+	b := &relayBank{g.list, make([]State, len(g.list))}
+	for i, r := range g.list {
+		if r.on && !r.early {
 			b.states[i] = closed
 		}
 	}
 	return b
 }
 
-type contactBank struct {
-	list   []contact
+type relayBank struct {
+	list   []*relay
 	states []State
 }
 
-func (*contactBank) Evaluate(float64, []float64) {}
+func (*relayBank) Evaluate(float64, []float64) {}
 
-func (b *contactBank) Drain(r, y []float64) {
-	for i := range b.list {
-		c := &b.list[i]
-		c.Rows.Drain(r, c.conductance(b.states[i])*c.Cols.Of(y))
+func (b *relayBank) Drain(r, y []float64) {
+	for i, relay := range b.list {
+		relay.drains.Drain(r, relay.conductance(b.states[i]), y)
 	}
 }
 
-func (b *contactBank) Stamp(matrix []float64) {
-	for i := range b.list {
-		b.list[i].stamp.Add(matrix, b.list[i].conductance(b.states[i]))
+func (b *relayBank) Stamp(matrix []float64) {
+	for i, r := range b.list {
+		r.stamps.Drain(matrix, r.conductance(b.states[i]), []float64{1})
 	}
 }
 
-func (b *contactBank) Flows(y []float64) iter.Seq[Flow] {
-	return each(b.list, func(i int, c *contact) Flow { return Flow{c.device, c.Rows, c.conductance(b.states[i]) * c.Cols.Of(y)} })
+func (b *relayBank) Flows(y []float64) iter.Seq[Flow] {
+	return func(yield func(Flow) bool) {
+		for i, r := range b.list {
+			for _, c := range r.contacts {
+				if !yield(Flow{c.device, c.Rows, r.conductance(b.states[i]) * c.Cols.Of(y)}) {
+					return
+				}
+			}
+		}
+	}
 }
 
-func (b *contactBank) Surveyed() int { return len(b.list) }
+func (b *relayBank) Surveyed() int { return len(b.list) }
 
 // Survey looks for a control that passes a threshold and comes back. One that stays
 // past it is an event.
-func (b *contactBank) Survey(s *Span) Passage {
+func (b *relayBank) Survey(s *Span) Passage {
 	for i := range b.list {
-		c, state := &b.list[i], b.states[i]
+		c, state := b.list[i], b.states[i]
 		a := s.of(c.control)
 		if c.next(state, a.Low) != c.next(state, a.EndLow) || c.next(state, a.High) != c.next(state, a.EndHigh) {
 			return arc.Hides
@@ -163,9 +199,9 @@ func (b *contactBank) Survey(s *Span) Passage {
 
 // Preset concerns negative hysteresis. As in ngspice, such a switch that starts within its band is
 // as its card says, and not closed as at an operating point.
-func (b *contactBank) Preset(y []float64) {
+func (b *relayBank) Preset(y []float64) {
 	for i := range b.list {
-		if c := &b.list[i]; c.early {
+		if c := b.list[i]; c.early {
 			within := openEarly
 			if c.on {
 				within = closedEarly
@@ -175,36 +211,36 @@ func (b *contactBank) Preset(y []float64) {
 	}
 }
 
-func (b *contactBank) isDue(i int, control float64) bool {
+func (b *relayBank) isDue(i int, control float64) bool {
 	return b.list[i].next(b.states[i], control) != b.states[i]
 }
 
-func (b *contactBank) Due(y []float64) int32 {
+func (b *relayBank) Due(y []float64) int32 {
 	for i := range b.list {
 		if b.isDue(i, b.list[i].control.Of(y)) {
-			return b.list[i].device
+			return b.list[i].contacts[0].device
 		}
 	}
 	return -1
 }
 
-func (b *contactBank) Move(y []float64, onlyFirst bool) {
+func (b *relayBank) Move(y []float64, onlyFirst bool) {
 	for i := range b.list {
-		c, old := &b.list[i], b.states[i]
+		c, old := b.list[i], b.states[i]
 		if b.states[i] = c.next(old, c.control.Of(y)); onlyFirst && b.states[i] != old {
 			return
 		}
 	}
 }
 
-func (b *contactBank) Crossing(y []float64, root func(mna.Pair, func(float64) bool) float64) float64 {
+func (b *relayBank) Crossing(y []float64, root func(mna.Pair, func(float64) bool) float64) float64 {
 	first := never
 	for i := range b.list {
-		if c := &b.list[i]; b.isDue(i, c.control.Of(y)) {
+		if c := b.list[i]; b.isDue(i, c.control.Of(y)) {
 			first = min(first, root(c.control, func(control float64) bool { return b.isDue(i, control) }))
 		}
 	}
 	return first
 }
 
-func (b *contactBank) States() []State { return b.states }
+func (b *relayBank) States() []State { return b.states }

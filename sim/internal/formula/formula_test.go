@@ -72,3 +72,28 @@ func TestInstancesKeepTheirParameters(t *testing.T) {
 		}
 	}
 }
+
+func TestManyStripsKeepTheirValuesAndSlopes(t *testing.T) {
+	const count = 1001
+	b := NewBuilder()
+	x := b.Binary(Mul, b.Parameter(0), b.Input(0))
+	p := b.Compile(b.Binary(Add, b.Unary(Tanh, x), b.Binary(Mul, b.Parameter(1), b.Binary(Max, x, 0))), 1)
+	var parameters []float64
+	for i := range count {
+		parameters = append(parameters, 1+float64(i)/count, 3)
+	}
+	batch := p.NewBatch(count, parameters)
+	for i := range count {
+		batch.Input(0)[i] = math.Cos(float64(i))
+	}
+	batch.Evaluate(0)
+	batch.Differentiate()
+	for i := range count {
+		gain := parameters[2*i]
+		x := gain * math.Cos(float64(i))
+		value, slope := math.Tanh(x)+3*max(x, 0), gain*(1/math.Pow(math.Cosh(x), 2)+3*max(math.Copysign(1, x), 0))
+		if !(math.Abs(batch.Result()[i]-value)+math.Abs(batch.Slope(0)[i]-slope) <= 1e-13) {
+			t.Fatalf("instance %d has %g and the slope %g, want %g and %g", i, batch.Result()[i], batch.Slope(0)[i], value, slope)
+		}
+	}
+}

@@ -120,31 +120,34 @@ type survey struct {
 	crossed []bool       // by instance
 }
 
-// Survey says what the instances pass through in a step. sample(k) must evaluate
-// them at its start, middle and end, for k = 0, 1 and 2.
-func (b *Batch) Survey(sample func(k int)) arc.Passage {
+// Survey says what the instances pass through in a step, and leaves them evaluated at its end.
+// For k = 0, 1 and 2, sample(k) must write the inputs at its start, middle and end, and return that time.
+func (b *Batch) Survey(sample func(k int) float64) arc.Passage {
 	s, watches := &b.survey, b.program.watches
 	if s.crossed == nil {
-		size := len(watches) * b.stride
+		size := len(watches) * b.width
 		*s = survey{
 			[3][]float64{make([]float64, size), make([]float64, size), make([]float64, size)},
 			make([]float64, size), make([]bool, b.count),
 		}
 	}
 	for k, samples := range s.samples {
-		sample(k)
-		for j, w := range watches {
-			if b.stride == 1 {
-				samples[j] = b.registers[w.plus] - b.registers[w.minus]
-			} else {
-				vec.Sub(samples[j*b.stride:][:b.stride], b.register(w.plus), b.register(w.minus))
+		t := sample(k)
+		for from, to := range vec.Strips(b.width) {
+			b.run(b.program.value, from, to, t)
+			for j, w := range watches {
+				if b.width == 1 {
+					samples[j] = b.file[b.registers[w.plus].start] - b.file[b.registers[w.minus].start]
+				} else {
+					vec.Sub(samples[j*b.width:][from:to], b.strip(w.plus, from, to), b.strip(w.minus, from, to))
+				}
 			}
 		}
 	}
 	clear(s.crossed)
 	worst := arc.Smooth
 	for j, w := range watches {
-		at := j * b.stride
+		at := j * b.width
 		start, middle, end, largest := s.samples[0][at:], s.samples[1][at:], s.samples[2][at:], s.largest[at:]
 		relative, absolute := w.feature.clearance()
 		for i := range s.crossed {

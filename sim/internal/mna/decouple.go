@@ -4,6 +4,7 @@ import (
 	"iter"
 	"math"
 
+	"github.com/duplex/duplex/sim/internal/vec"
 	"github.com/duplex/duplex/sim/sparse"
 )
 
@@ -21,12 +22,12 @@ const (
 // Decoupled is the matrix without its back-actions.
 type Decoupled struct {
 	Pattern *sparse.Pattern
-	Kept    []int32 // the place in the whole matrix of each entry
-	Omitted Map     // the rest
+	Kept    []int32    // the place in the whole matrix of each entry
+	Omitted vec.Sparse // the rest
 }
 
 // decouple returns nil if there is nothing to leave out.
-func (s *System) decouple(mass []float64, varying iter.Seq[Coupling]) *Decoupled {
+func (s *System) decouple(varying iter.Seq[Coupling]) *Decoupled {
 	if len(s.Unknowns) < leastDecoupled {
 		return nil
 	}
@@ -42,21 +43,21 @@ func (s *System) decouple(mass []float64, varying iter.Seq[Coupling]) *Decoupled
 		}
 		return 0
 	}
-	d := new(Decoupled)
+	d, omitted := &Decoupled{Kept: make([]int32, 0, len(s.Positions))}, s.NewMatrix()
 	entries := make([]sparse.Entry, 0, len(s.Positions))
 	for k, p := range s.Positions {
 		i, j, g := p.To, p.From, s.Conductance[k]
-		if !varies[k] && mass[k] == 0 && g < 0 && s.Unknowns[i].Quantity == Voltage && s.Unknowns[j].Quantity == Voltage {
+		if !varies[k] && s.Capacitance[k] == 0 && g < 0 && s.Unknowns[i].Quantity == Voltage && s.Unknowns[j].Quantity == Voltage {
 			if stiff := at(i, i); stiff >= -leastLoadRatio*g && stiff >= leastStiffness*math.Abs(at(j, j)) && at(j, i) == g {
-				d.Omitted.add(i, j, g)
+				omitted[k] = g
 				continue
 			}
 		}
 		entries, d.Kept = append(entries, sparse.Entry{Row: int(i), Col: int(j)}), append(d.Kept, int32(k))
 	}
-	if d.Omitted.links == nil {
+	if len(d.Kept) == len(s.Positions) {
 		return nil
 	}
-	d.Pattern = sparse.NewPattern(len(s.Unknowns), entries)
+	d.Pattern, d.Omitted = sparse.NewPattern(len(s.Unknowns), entries), vec.NewSparse(s.Positions, omitted)
 	return d
 }

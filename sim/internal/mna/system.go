@@ -24,10 +24,9 @@ type System struct {
 	Stores    []Store
 	Mutual    []Term
 
-	Conductance  []float64 // G, with 1 for the ground's equation
-	Static, Mass Map       // G and M, to multiply by
-	massStamp    Map       // from -α into the matrix
-	Decoupled    *Decoupled
+	Conductance, Capacitance []float64  // G, with 1 for the ground's equation, and M
+	Static, Mass             vec.Sparse // the same, to multiply by
+	Decoupled                *Decoupled
 }
 
 // NewSystem lays out the matrix. varying yields the couplings of n.
@@ -62,31 +61,20 @@ func NewSystem(l *Layout, terms Terms, varying iter.Seq[Coupling]) *System {
 		s.Positions = append(s.Positions, vec.Link{To: int32(at.Row), From: int32(at.Col)})
 	}
 
-	mass := s.NewMatrix()
-	s.Conductance = s.NewMatrix()
+	s.Conductance, s.Capacitance = s.NewMatrix(), s.NewMatrix()
 	for _, t := range terms.Static {
 		at := t.Locate(s.Pattern)
 		at.Add(s.Conductance, t.Value)
 	}
 	reactive(func(t Term) {
 		at := t.Locate(s.Pattern)
-		at.Add(mass, t.Value)
+		at.Add(s.Capacitance, t.Value)
 	})
-	s.Static, s.Mass = newMap(len(l.Unknowns), s.Positions, s.Conductance), newMap(len(l.Unknowns), s.Positions, mass)
-	for k := range s.Positions {
-		if mass[k] != 0 {
-			s.massStamp.add(int32(k), 0, mass[k])
-		}
-	}
+	s.Static, s.Mass = vec.NewSparse(s.Positions, s.Conductance), vec.NewSparse(s.Positions, s.Capacitance)
 	s.Conductance[0] = 1
-	s.Decoupled = s.decouple(mass, varying)
+	s.Decoupled = s.decouple(varying)
 	return s
 }
 
 // NewMatrix returns a matrix of zeros.
 func (s *System) NewMatrix() []float64 { return make([]float64, s.Pattern.Len()+1) }
-
-// AddMass adds α·M to a matrix.
-func (s *System) AddMass(matrix []float64, alpha float64) {
-	s.massStamp.Drain(matrix, []float64{-alpha})
-}

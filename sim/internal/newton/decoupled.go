@@ -12,7 +12,6 @@ const mostBackAction, firstPause = 0.1, 16
 // decoupledLU is an analysis's use of the matrix without its back-actions.
 type decoupledLU struct {
 	lu            *sparse.LU
-	matrix        []float64
 	resume, pause int // in factorisations
 }
 
@@ -26,11 +25,10 @@ func (e *Equations) pauseDecoupling() {
 func (e *Equations) FactorRoughly() error {
 	if d := &e.decoupled; e.Decoupled != nil && !e.IsLinear() && e.Factorisations >= d.resume {
 		if d.lu == nil {
-			*d = decoupledLU{lu: sparse.NewLU(e.Decoupled.Pattern), matrix: make([]float64, len(e.Decoupled.Kept)), pause: firstPause}
+			*d = decoupledLU{lu: sparse.NewPartialLU(e.Decoupled.Pattern, e.Decoupled.Kept), pause: firstPause}
 		}
 		e.Factorisations++
-		vec.Gather(d.matrix, e.Matrix, e.Decoupled.Kept)
-		if e.factored = d.lu; d.lu.Factor(d.matrix) == nil {
+		if e.factored = d.lu; d.lu.Factor(e.Matrix) == nil {
 			return nil
 		}
 		e.pauseDecoupling()
@@ -45,7 +43,7 @@ func (e *Equations) Diverged(delta, weights, scratch []float64) {
 		return
 	}
 	clear(scratch)
-	e.Decoupled.Omitted.Drain(scratch, delta)
+	e.Decoupled.Omitted.Drain(scratch, 1, delta)
 	e.Solve(scratch)
 	if vec.MaxProduct(scratch, weights) > mostBackAction*vec.MaxProduct(delta, weights) {
 		e.pauseDecoupling()

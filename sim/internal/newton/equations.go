@@ -58,8 +58,7 @@ func (e *Equations) Evaluate(t float64, y []float64) {
 
 // Assemble builds the matrix at the point last evaluated.
 func (e *Equations) Assemble(alpha float64) {
-	copy(e.Matrix, e.Conductance)
-	e.AddMass(e.Matrix, alpha)
+	vec.AddScaled(e.Matrix, e.Conductance, alpha, e.Capacitance)
 	for _, bank := range e.Banks {
 		bank.Stamp(e.Matrix)
 	}
@@ -82,7 +81,7 @@ func (e *Equations) Factor() error {
 // Residual sets r = b - G·y - n, with n as last evaluated.
 func (e *Equations) Residual(r, y []float64) {
 	copy(r, e.Drive.Vector())
-	e.Static.Drain(r, y)
+	e.Static.Drain(r, 1, y)
 	for _, bank := range e.Banks {
 		bank.Drain(r, y)
 	}

@@ -24,8 +24,7 @@ type admittance struct {
 
 func (p *Point) newAdmittance() *admittance {
 	e := p.equations
-	static, mass := slices.Clone(e.Matrix), e.NewMatrix()
-	e.AddMass(mass, 1)
+	static, mass := slices.Clone(e.Matrix), e.Capacitance
 	for i := range e.Resistances {
 		if r := &e.Resistances[i]; r.ACSiemens() != r.Siemens {
 			at := r.Locate(e.Pattern)
@@ -67,14 +66,15 @@ func (a *admittance) refine(transposed bool) float64 {
 	const mostRounds, converged = 6, 1e-9
 	clear(a.x)
 	for round := 0; ; round++ {
-		copy(a.residual, a.b)
 		if transposed {
+			copy(a.residual, a.b)
 			for k, at := range a.positions {
 				a.residual[at.From] -= a.values[k] * a.x[at.To]
 			}
 			a.lu.SolveTransposed(a.residual)
 		} else {
-			vec.Drain(a.residual, a.x, a.positions, a.values)
+			a.pattern.MulVec(a.residual, a.values, a.x)
+			vec.Sub(a.residual, a.b, a.residual)
 			a.lu.Solve(a.residual)
 		}
 		vec.Add(a.x, a.x, a.residual)

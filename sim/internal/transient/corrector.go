@@ -100,7 +100,7 @@ func (c *corrector) Correct(trial *bdf.Trial, y []float64) bool {
 func (c *corrector) inertia(r, y []float64) {
 	vec.ScaledDiff(c.rate, c.trial.Alpha, y, c.trial.Predicted)
 	vec.Add(c.rate, c.rate, c.trial.Slope)
-	c.Mass.Drain(r, c.rate)
+	c.Mass.Drain(r, 1, c.rate)
 	if c.excess != nil && c.stepper.Time() == 0 {
 		vec.AddScaled(r, r, c.trial.Alpha, c.excess)
 	}
@@ -178,8 +178,7 @@ func (c *corrector) visible(size float64) float64 {
 // IV.8). Observed unknowns must also interpolate well.
 func (c *corrector) Error(e []float64) float64 {
 	clear(c.filtered)
-	vec.Scale(c.rate, c.alpha, e)
-	c.Mass.Drain(c.filtered, c.rate)
+	c.Mass.Drain(c.filtered, c.alpha, e)
 	c.Solve(c.filtered)
 	copy(c.normWeights, c.states.of(c.filtered))
 	size := max(vec.MaxProduct(c.normWeights, c.stateWeights), c.visible(c.observedSize(c.filtered)))

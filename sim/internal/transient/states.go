@@ -12,7 +12,7 @@ type states struct {
 	isCurrent          []bool
 	inVolts, inAmperes []float64 // the same as 1 or 0
 	plus, minus        []int32
-	value, other       []float64
+	value []float64
 }
 
 func newStates(s *mna.System) *states {
@@ -23,7 +23,7 @@ func newStates(s *mna.System) *states {
 			st.plus, st.minus = append(st.plus, store.Cols.Plus), append(st.minus, store.Cols.Minus)
 		}
 	}
-	st.value, st.other = st.newVector(), st.newVector()
+	st.value = st.newVector()
 	st.inVolts, st.inAmperes = st.newVector(), st.newVector()
 	for k, isCurrent := range st.isCurrent {
 		if st.inVolts[k] = 1; isCurrent {
@@ -37,8 +37,6 @@ func (st *states) newVector() []float64 { return make([]float64, len(st.stores))
 
 // of returns the states in y, in a slice that the next call overwrites.
 func (st *states) of(y []float64) []float64 {
-	vec.Gather(st.value, y, st.plus)
-	vec.Gather(st.other, y, st.minus)
-	vec.Sub(st.value, st.value, st.other)
+	vec.GatherDiff(st.value, y, st.plus, st.minus)
 	return st.value
 }

@@ -1,7 +1,6 @@
 package vec
 
-// A Block is a small square matrix, column after column. Like those of indexed.go,
-// its kernels trust their indices.
+// A Block is a small square matrix, column after column.
 type Block = [BlockLen]float64
 
 // BlockLen is the number of values in a Block, which has Lanes rows and columns.
@@ -14,8 +13,8 @@ func subtractProduct(dst []float64, a *Block, x [Lanes]float64) {
 	}
 }
 
-// DrainBlocks is Drain within x, where each link joins runs of Lanes values and
-// has a Block for its factor.
+// DrainBlocks does x[To] -= factor·x[From] for each link in turn, where a link joins runs of
+// Lanes values and has a Block for its factor.
 func DrainBlocks(x []float64, links []Link, factors []float64) {
 	factors = factors[:len(links)*BlockLen]
 	if Accelerated && len(links) > 0 {
@@ -27,8 +26,11 @@ func DrainBlocks(x []float64, links []Link, factors []float64) {
 	}
 }
 
-// ApplyBlocks is Apply on the Blocks that begin at the places given. An update whose
-// To is its Right replaces that Block by the product's opposite.
+// An Update subtracts the product of two Blocks from a third, by the places where they begin.
+type Update struct{ To, Left, Right int32 }
+
+// ApplyBlocks does the updates on x in turn. One whose To is its Right replaces that Block
+// by the product's opposite.
 func ApplyBlocks(x []float64, updates []Update) {
 	if Accelerated && len(updates) > 0 {
 		applyBlocks(&x[0], &updates[0], len(updates))

@@ -1,11 +1,14 @@
 // Package vec has the array kernels of the simulator's inner loops. On amd64
-// with AVX2 and FMA they run in assembly; elsewhere, or with the build tag
-// purego, in Go. The two may differ in the last bits.
+// with AVX2 and FMA they run in assembly, with AVX-512 where there is that; elsewhere, or
+// with the build tag purego, in Go. Go and assembly may differ in the last bits.
 //
 // Arguments must be at least as long as the first one, and dst may be one of them.
 package vec
 
-import "math"
+import (
+	"iter"
+	"math"
+)
 
 // Lanes is the number of values that a kernel handles at once. Lengths that are
 // a multiple of it are the fastest.
@@ -13,6 +16,18 @@ const Lanes = 4
 
 // Pad rounds n up to a multiple of Lanes.
 func Pad(n int) int { return (n + Lanes - 1) &^ (Lanes - 1) }
+
+// Strip is how many values of a dozen arrays fit in the nearest cache.
+const Strip = 384
+
+// Strips yields the bounds of the strips of n values. Several kernels are faster strip by
+// strip than one after the other.
+func Strips(n int) iter.Seq2[int, int] {
+	return func(yield func(from, to int) bool) {
+		for from := 0; from < n && yield(from, min(from+Strip, n)); from += Strip {
+		}
+	}
+}
 
 // bulk returns how many of n values the assembly takes.
 func bulk(n int) int {

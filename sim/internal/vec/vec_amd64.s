@@ -2,11 +2,13 @@
 
 #include "textflag.h"
 
-// Each constant fills the four lanes of a register.
+// Each constant fills the widest register.
 #define CONSTANT(name, value) \
 	DATA name<>+0(SB)/8, value; DATA name<>+8(SB)/8, value; \
 	DATA name<>+16(SB)/8, value; DATA name<>+24(SB)/8, value; \
-	GLOBL name<>(SB), RODATA|NOPTR, $32
+	DATA name<>+32(SB)/8, value; DATA name<>+40(SB)/8, value; \
+	DATA name<>+48(SB)/8, value; DATA name<>+56(SB)/8, value; \
+	GLOBL name<>(SB), RODATA|NOPTR, $64
 
 CONSTANT(one, $1.0)
 CONSTANT(two, $2.0)
@@ -33,134 +35,153 @@ CONSTANT(taylor10, $2.755731922398589e-07)
 CONSTANT(taylor11, $2.505210838544172e-08)
 CONSTANT(taylor12, $2.08767569878681e-09)
 
-// BEGIN loads the arguments of a kernel and opens its loop with x in Y0; Y15
-// holds a. END stores Y0 in dst and closes the loop.
-#define BEGIN \
-	MOVQ dst+0(FP), DI; MOVQ x+8(FP), SI; MOVQ y+16(FP), DX; \
-	VBROADCASTSD a+24(FP), Y15; MOVQ n+32(FP), CX; XORQ AX, AX; \
+// A kernel's body turns x, in V0, into dst. It finds y at OTHER and a in A, and may use
+// V1 to V4. KERNEL runs it eight values at a time where it can, and then four.
+#define OTHER (DX)(AX*8)
+#define KERNEL(BODY) \
+	MOVQ dst+0(FP), DI; MOVQ x+8(FP), SI; MOVQ y+16(FP), DX; MOVQ n+32(FP), CX; XORQ AX, AX; \
+	MOVQ CX, BX; ANDQ $-8, BX; JEQ narrow; CMPB ·wide(SB), $0; JEQ narrow; \
+	VBROADCASTSD a+24(FP), Z5; \
 	PCALIGN $32; \
-loop: \
-	VMOVUPD (SI)(AX*8), Y0
-
-#define END \
-	VMOVUPD Y0, (DI)(AX*8); ADDQ $4, AX; CMPQ AX, CX; JLT loop; \
+eight: \
+	VMOVUPD (SI)(AX*8), Z0; BODY(Z0, Z1, Z2, Z3, Z4, Z5); VMOVUPD Z0, (DI)(AX*8); \
+	ADDQ $8, AX; CMPQ AX, BX; JLT eight; \
+	CMPQ AX, CX; JEQ done; \
+narrow: \
+	VBROADCASTSD a+24(FP), Y5; \
+four: \
+	VMOVUPD (SI)(AX*8), Y0; BODY(Y0, Y1, Y2, Y3, Y4, Y5); VMOVUPD Y0, (DI)(AX*8); \
+	ADDQ $4, AX; CMPQ AX, CX; JLT four; \
+done: \
 	VZEROUPPER; RET
 
-// SPLIT writes Y0 as k·ln 2 + r with |r| ≤ ½ ln 2, and leaves 2ᵏ in Y1 and
-// eʳ - 1 in Y2. The order of operands in the clamp lets NaN through.
-#define SPLIT \
-	VMOVUPD ceiling<>(SB), Y1; VMINPD Y0, Y1, Y0; \
-	VMOVUPD floor<>(SB), Y1; VMAXPD Y0, Y1, Y0; \
-	VMOVUPD shifter<>(SB), Y1; VFMADD231PD log2e<>(SB), Y0, Y1; \
-	VSUBPD shifter<>(SB), Y1, Y2; VPSLLQ $52, Y1, Y1; \
-	VFNMADD231PD ln2hi<>(SB), Y2, Y0; VFNMADD231PD ln2lo<>(SB), Y2, Y0; \
-	VMULPD Y0, Y0, Y4; \
-	VMOVUPD taylor12<>(SB), Y2; VMOVUPD taylor11<>(SB), Y3; \
-	VFMADD213PD taylor10<>(SB), Y4, Y2; VFMADD213PD taylor9<>(SB), Y4, Y3; \
-	VFMADD213PD taylor8<>(SB), Y4, Y2; VFMADD213PD taylor7<>(SB), Y4, Y3; \
-	VFMADD213PD taylor6<>(SB), Y4, Y2; VFMADD213PD taylor5<>(SB), Y4, Y3; \
-	VFMADD213PD taylor4<>(SB), Y4, Y2; VFMADD213PD taylor3<>(SB), Y4, Y3; \
-	VFMADD213PD taylor2<>(SB), Y4, Y2; \
-	VFMADD231PD Y0, Y3, Y2; VFMADD213PD Y0, Y4, Y2
+#define ADD_SCALED(V0, V1, V2, V3, V4, A) VFMADD231PD OTHER, A, V0
+#define SCALED_DIFF(V0, V1, V2, V3, V4, A) VSUBPD OTHER, V0, V0; VMULPD A, V0, V0
+#define SCALE(V0, V1, V2, V3, V4, A) VMULPD A, V0, V0
+#define MULTIPLY(V0, V1, V2, V3, V4, A) VMULPD OTHER, V0, V0
+#define DIVIDE(V0, V1, V2, V3, V4, A) VDIVPD OTHER, V0, V0
+#define MAXIMUM(V0, V1, V2, V3, V4, A) VMAXPD OTHER, V0, V0
+#define MINIMUM(V0, V1, V2, V3, V4, A) VMINPD OTHER, V0, V0
+#define MAX_ABS(V0, V1, V2, V3, V4, A) VMOVUPD OTHER, V1; VANDPD magnitude<>(SB), V1, V1; VMAXPD V1, V0, V0
+#define INVERT(V0, V1, V2, V3, V4, A) VSUBPD V0, V0, V1; VDIVPD V0, A, V0; VADDPD V1, V0, V0
+#define SHRINK(V0, V1, V2, V3, V4, A) VDIVPD OTHER, V0, V0; VANDPD magnitude<>(SB), V0, V0; VMINPD A, V0, V0
+
+// SPLIT writes V0 as k·ln 2 + r with |r| ≤ ½ ln 2, and leaves 2ᵏ in V1 and
+// eʳ - 1 in V2. The order of operands in the clamp lets NaN through.
+#define SPLIT(V0, V1, V2, V3, V4) \
+	VMOVUPD ceiling<>(SB), V1; VMINPD V0, V1, V0; \
+	VMOVUPD floor<>(SB), V1; VMAXPD V0, V1, V0; \
+	VMOVUPD shifter<>(SB), V1; VFMADD231PD log2e<>(SB), V0, V1; \
+	VSUBPD shifter<>(SB), V1, V2; VPSLLQ $52, V1, V1; \
+	VFNMADD231PD ln2hi<>(SB), V2, V0; VFNMADD231PD ln2lo<>(SB), V2, V0; \
+	VMULPD V0, V0, V4; \
+	VMOVUPD taylor12<>(SB), V2; VMOVUPD taylor11<>(SB), V3; \
+	VFMADD213PD taylor10<>(SB), V4, V2; VFMADD213PD taylor9<>(SB), V4, V3; \
+	VFMADD213PD taylor8<>(SB), V4, V2; VFMADD213PD taylor7<>(SB), V4, V3; \
+	VFMADD213PD taylor6<>(SB), V4, V2; VFMADD213PD taylor5<>(SB), V4, V3; \
+	VFMADD213PD taylor4<>(SB), V4, V2; VFMADD213PD taylor3<>(SB), V4, V3; \
+	VFMADD213PD taylor2<>(SB), V4, V2; \
+	VFMADD231PD V0, V3, V2; VFMADD213PD V0, V4, V2
+
+#define EXPONENTIAL(V0, V1, V2, V3, V4, A) SPLIT(V0, V1, V2, V3, V4); VMOVAPD V1, V0; VFMADD231PD V2, V1, V0
+
+// tanh x = m/(m + 2) with m = e²ˣ - 1, which keeps small x exact.
+#define TANH(V0, V1, V2, V3, V4, A) \
+	VADDPD V0, V0, V0; SPLIT(V0, V1, V2, V3, V4); \
+	VSUBPD one<>(SB), V1, V0; VFMADD231PD V2, V1, V0; VADDPD two<>(SB), V0, V1; VDIVPD V1, V0, V0
 
 TEXT ·addScaled(SB), NOSPLIT, $0-40
-	BEGIN
-	VFMADD231PD (DX)(AX*8), Y15, Y0
-	END
+	KERNEL(ADD_SCALED)
 
 TEXT ·scaledDiff(SB), NOSPLIT, $0-40
-	BEGIN
-	VSUBPD (DX)(AX*8), Y0, Y0
-	VMULPD Y15, Y0, Y0
-	END
+	KERNEL(SCALED_DIFF)
 
 TEXT ·scale(SB), NOSPLIT, $0-40
-	BEGIN
-	VMULPD Y15, Y0, Y0
-	END
+	KERNEL(SCALE)
 
 TEXT ·mul(SB), NOSPLIT, $0-40
-	BEGIN
-	VMULPD (DX)(AX*8), Y0, Y0
-	END
+	KERNEL(MULTIPLY)
 
 TEXT ·div(SB), NOSPLIT, $0-40
-	BEGIN
-	VDIVPD (DX)(AX*8), Y0, Y0
-	END
+	KERNEL(DIVIDE)
 
 TEXT ·maximum(SB), NOSPLIT, $0-40
-	BEGIN
-	VMAXPD (DX)(AX*8), Y0, Y0
-	END
-
-TEXT ·maxAbs(SB), NOSPLIT, $0-40
-	BEGIN
-	VMOVUPD (DX)(AX*8), Y1
-	VANDPD magnitude<>(SB), Y1, Y1
-	VMAXPD Y1, Y0, Y0
-	END
-
-TEXT ·invert(SB), NOSPLIT, $0-40
-	BEGIN
-	VSUBPD Y0, Y0, Y1
-	VDIVPD Y0, Y15, Y0
-	VADDPD Y1, Y0, Y0
-	END
-
-TEXT ·shrink(SB), NOSPLIT, $0-40
-	BEGIN
-	VDIVPD (DX)(AX*8), Y0, Y0
-	VANDPD magnitude<>(SB), Y0, Y0
-	VMINPD Y15, Y0, Y0
-	END
+	KERNEL(MAXIMUM)
 
 TEXT ·minimum(SB), NOSPLIT, $0-40
-	BEGIN
-	VMINPD (DX)(AX*8), Y0, Y0
-	END
+	KERNEL(MINIMUM)
 
-TEXT ·greater(SB), NOSPLIT, $0-40
-	BEGIN
-	VCMPPD $0x1e, (DX)(AX*8), Y0, Y0
-	VANDPD Y15, Y0, Y0
-	END
+TEXT ·maxAbs(SB), NOSPLIT, $0-40
+	KERNEL(MAX_ABS)
+
+TEXT ·invert(SB), NOSPLIT, $0-40
+	KERNEL(INVERT)
+
+TEXT ·shrink(SB), NOSPLIT, $0-40
+	KERNEL(SHRINK)
 
 TEXT ·exp(SB), NOSPLIT, $0-40
-	BEGIN
-	SPLIT
-	VMOVAPD Y1, Y0
-	VFMADD231PD Y2, Y1, Y0
-	END
+	KERNEL(EXPONENTIAL)
 
 TEXT ·tanh(SB), NOSPLIT, $0-40
-	BEGIN
-	// tanh x = m/(m + 2) with m = e²ˣ - 1, which keeps small x exact.
-	VADDPD Y0, Y0, Y0
-	SPLIT
-	VSUBPD one<>(SB), Y1, Y0
-	VFMADD231PD Y2, Y1, Y0
-	VADDPD two<>(SB), Y0, Y1
-	VDIVPD Y1, Y0, Y0
-	END
+	KERNEL(TANH)
+
+TEXT ·greater(SB), NOSPLIT, $0-40
+	MOVQ dst+0(FP), DI
+	MOVQ x+8(FP), SI
+	MOVQ y+16(FP), DX
+	VBROADCASTSD a+24(FP), Y5
+	MOVQ n+32(FP), CX
+	XORQ AX, AX
+
+four:
+	VMOVUPD (SI)(AX*8), Y0
+	VCMPPD $0x1e, OTHER, Y0, Y0
+	VANDPD Y5, Y0, Y0
+	VMOVUPD Y0, (DI)(AX*8)
+	ADDQ $4, AX
+	CMPQ AX, CX
+	JLT four
+	VZEROUPPER
+	RET
 
 // The magnitudes compare by their upper 32 bits as integers, which puts NaN on top.
+#define LARGEST(k, V0, V1) \
+	VMOVUPD (k)(SI)(AX*8), V0; VMULPD (k)(DX)(AX*8), V0, V0; VANDPD magnitude<>(SB), V0, V0; VPMAXUD V0, V1, V1
+
 TEXT ·maxProduct(SB), NOSPLIT, $0-32
 	MOVQ x+0(FP), SI
 	MOVQ w+8(FP), DX
 	MOVQ n+16(FP), CX
 	XORQ AX, AX
 	VPXOR Y1, Y1, Y1
-	VMOVUPD magnitude<>(SB), Y2
+	MOVQ CX, BX
+	ANDQ $-16, BX
+	JEQ  four
+	CMPB ·wide(SB), $0
+	JEQ  four
+	VPXOR Y2, Y2, Y2
+	PCALIGN $32
 
-loop:
-	VMOVUPD (SI)(AX*8), Y0
-	VMULPD (DX)(AX*8), Y0, Y0
-	VPAND Y2, Y0, Y0
+sixteen:
+	LARGEST(0, Z0, Z1)
+	LARGEST(64, Z0, Z2)
+	ADDQ $16, AX
+	CMPQ AX, BX
+	JLT  sixteen
+	VPMAXUD Z2, Z1, Z1
+	VEXTRACTI64X4 $1, Z1, Y0
 	VPMAXUD Y0, Y1, Y1
+	CMPQ AX, CX
+	JEQ  done
+
+four:
+	LARGEST(0, Y0, Y1)
 	ADDQ $4, AX
 	CMPQ AX, CX
-	JLT loop
+	JLT  four
+
+done:
 	VEXTRACTI128 $1, Y1, X0
 	VPMAXUD X0, X1, X1
 	VPSHUFD $0x4e, X1, X0

@@ -64,3 +64,27 @@ func TestNaNIsNotLost(t *testing.T) {
 		}
 	}
 }
+
+func TestSparseMatchesItsEntries(t *testing.T) {
+	r := rand.New(rand.NewPCG(1, 2))
+	for _, n := range []int{1, 3, 10, 2*sortingWindow + 5} {
+		var links []Link
+		var factors []float64
+		src, got, want := random(r, n), make([]float64, n), make([]float64, n)
+		for i := range got {
+			got[i], want[i] = 1, 1
+			for range r.IntN(7) {
+				j, factor := r.IntN(n), float64(r.IntN(4)-1)
+				links, factors = append(links, Link{int32(i), int32(j)}), append(factors, factor)
+				want[i] -= 3 * factor * src[j]
+			}
+		}
+		m := NewSparse(links, factors)
+		m.Drain(got, 3, src)
+		for i := range got {
+			if !(math.Abs(got[i]-want[i]) <= 1e-11) {
+				t.Fatalf("row %d of %d is %g, want %g", i, n, got[i], want[i])
+			}
+		}
+	}
+}
