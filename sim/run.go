@@ -159,6 +159,7 @@ func (c *Circuit) initialVoltages() []float64 {
 // transientConfig leaves the times to the caller.
 func (c *Circuit) transientConfig(s Settings) transient.Config {
 	config := transient.Config{RelTol: cmp.Or(s.RelTol, c.options.reltol), FullScale: s.FullScale, Volts: c.options.vntol, Amperes: c.options.abstol}
+	config.Negligible = max(c.options.vntol-usualVntol, 0)
 	for _, column := range c.columns {
 		config.Observed = append(config.Observed, column.unknown)
 	}

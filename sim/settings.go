@@ -60,8 +60,11 @@ type options struct {
 	device.Options
 }
 
+// usualVntol is ngspice's default, in volts.
+const usualVntol = 1e-6
+
 func readOptions(list []netlist.Option) (options, error) {
-	o := options{reltol: 1e-3, vntol: 1e-6, abstol: 1e-12, Options: device.Options{Gmin: 1e-12, Celsius: 27, Nominal: 27}}
+	o := options{reltol: 1e-3, vntol: usualVntol, abstol: 1e-12, Options: device.Options{Gmin: 1e-12, Celsius: 27, Nominal: 27}}
 	o.MOS = device.MOSDefaults{Length: 100e-6, Width: 100e-6, Scale: 1}
 	rshunt, top := math.Inf(1), math.MaxFloat64
 	known := map[string]struct {

@@ -74,13 +74,30 @@ type Limiter interface {
 	// Predict moves the point to y, a guess, without going far beyond the solution last.
 	// If that is nil, a device may go to a bias of its own choice instead.
 	Predict(y, last []float64)
-	// Follow moves the point after a Newton update to y, and reports whether it was
-	// near enough for the update to be trusted.
-	Follow(y []float64) (settled bool)
+	// Follow moves the point after a Newton update to y, and judges the update.
+	Follow(y []float64) Verdict
 	// Stale says whether a slope has moved far from the one last stamped.
 	Stale() bool
 	// Charge sets the devices' own unknowns to agree with the voltages in y.
 	Charge(y []float64)
+}
+
+// A Verdict says how far a Newton update took devices from their points. Greater is worse.
+type Verdict uint8
+
+// The verdicts.
+const (
+	Settled Verdict = iota // so little that the update can be trusted
+	Moving
+	Wild // a junction that was off is far beyond conduction, and what it would have held back is wrong too
+)
+
+// movingUnless returns Settled if the condition holds, and otherwise Moving.
+func movingUnless(settled bool) Verdict {
+	if settled {
+		return Settled
+	}
+	return Moving
 }
 
 // A Switcher is a bank whose devices are linear, but jump from one state to another

@@ -240,13 +240,20 @@ func (b *junctionBank) Predict(y, last []float64) {
 		if v < -j.breakdown && v < -3*j.thermal {
 			b.state[i].voltage = -j.breakdown - j.guess(-j.breakdown-v, -j.breakdown-old)
 		} else {
+			// After a corner the prediction is poor, and a junction that conducts most likely still does.
+			if old > 4*j.thermal {
+				v = max(v, old-2*j.thermal)
+			}
 			b.state[i].voltage = j.guess(v, old)
 		}
 	}
 }
 
-func (b *junctionBank) Follow(y []float64) (settled bool) {
-	settled = true
+// wildVolts is how far beyond its knee a junction must be sent for the update to be [Wild].
+const wildVolts = 1
+
+func (b *junctionBank) Follow(y []float64) Verdict {
+	settled, wild := true, false
 	for i := range b.list {
 		j, s := &b.list[i], &b.state[i]
 		v, old := j.Cols.Of(y), s.voltage
@@ -267,6 +274,10 @@ func (b *junctionBank) Follow(y []float64) (settled bool) {
 			continue
 		case v > 0 || old > 0:
 			s.voltage = j.climb(old, v, s.stamped/s.conductance)
+			if (old-v)*j.perVolt*s.stamped > s.conductance {
+				s.voltage = min(v, 0) // the current has reversed, and creeping down the exponential would take long
+			}
+			wild = wild || old < j.knee && v > j.knee+wildVolts
 		case min(v, old) < -max(j.breakdown, 3*j.thermal):
 			s.voltage = -j.breakdown - j.climb(-j.breakdown-old, -j.breakdown-v, s.stamped/s.conductance)
 		default:
@@ -275,7 +286,10 @@ func (b *junctionBank) Follow(y []float64) (settled bool) {
 		}
 		settled = settled && math.Abs(v-old) < 0.2*j.thermal
 	}
-	return settled
+	if wild {
+		return Wild
+	}
+	return movingUnless(settled)
 }
 
 func (b *junctionBank) Stale() bool {

@@ -201,14 +201,14 @@ func (b *multiportBank) Predict(y, last []float64) {
 	}
 }
 
-func (b *multiportBank) Follow(y []float64) (settled bool) {
-	settled = true
+func (b *multiportBank) Follow(y []float64) Verdict {
+	settled := true
 	for i := range b.list {
 		m := &b.list[i]
 		next, near := m.limit(m.read(y), b.points[i])
 		b.points[i], settled = next, settled && near
 	}
-	return settled
+	return movingUnless(settled)
 }
 
 func (b *multiportBank) Stale() bool {

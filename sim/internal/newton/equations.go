@@ -125,12 +125,11 @@ func (e *Equations) Predict(y, last []float64) {
 }
 
 // Follow is [device.Limiter.Follow] for every bank.
-func (e *Equations) Follow(y []float64) (settled bool) {
-	settled = true
+func (e *Equations) Follow(y []float64) (worst device.Verdict) {
 	for _, l := range e.Limiters {
-		settled = l.Follow(y) && settled
+		worst = max(worst, l.Follow(y))
 	}
-	return settled
+	return worst
 }
 
 // Stale is [device.Limiter.Stale] for any bank.

@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/duplex/duplex/sim/internal/device"
 	"github.com/duplex/duplex/sim/internal/mna"
 	"github.com/duplex/duplex/sim/internal/vec"
 )
@@ -165,7 +166,7 @@ func (s *Search) newton(y []float64) error {
 		previous = length
 		copy(s.before, s.delta)
 		vec.AddScaled(y, y, damping, s.delta)
-		if settled := s.Follow(y); settled && size <= 1 && k > 0 {
+		if s.Follow(y) == device.Settled && size <= 1 && k > 0 {
 			vec.AddScaled(y, y, 1-damping, s.delta)
 			return nil
 		}

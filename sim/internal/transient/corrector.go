@@ -6,12 +6,14 @@ import (
 	"math"
 
 	"github.com/duplex/duplex/sim/internal/bdf"
+	"github.com/duplex/duplex/sim/internal/device"
 	"github.com/duplex/duplex/sim/internal/newton"
 	"github.com/duplex/duplex/sim/internal/vec"
 )
 
 const (
 	maxIterations   = 8
+	maxRetractions  = 4   // of wild updates, which do not count among those
 	newtonTolerance = 0.3 // as a share of the step's tolerance
 	// A factorisation serves later steps while α stays this near to its own, and
 	// each iteration shrinks the correction at least by goodRate.
@@ -109,8 +111,8 @@ func (c *corrector) inertia(r, y []float64) {
 func (c *corrector) iterate(y []float64) bool {
 	drift := math.Abs(c.trial.Alpha/c.alpha - 1)
 	refresh := !c.reusable || c.trial.Blind || drift > maxAlphaDrift || c.IsLinear() && drift > 1e-9
-	previous := 0.0
-	for k := range maxIterations {
+	previous, retractions := 0.0, 0
+	for k := 0; k < maxIterations+retractions; k++ {
 		c.Iterations++
 		c.Evaluate(c.trial.Time, y)
 		if refresh = refresh || c.Stale(); refresh {
@@ -132,12 +134,19 @@ func (c *corrector) iterate(y []float64) bool {
 		if !(size < math.MaxFloat64) {
 			return false
 		}
-		settled, rate := c.Follow(y), size/previous
-		if c.IsLinear() || settled && (size < 1e-3 || k > 0 && size*min(2*rate, 1) <= newtonTolerance) {
+		verdict, rate := c.Follow(y), size/previous
+		if verdict == device.Wild && retractions < maxRetractions {
+			// The junctions keep their new points, and the other devices their last good one.
+			vec.Sub(y, y, c.delta)
+			previous, refresh = 0, true
+			retractions++
+			continue
+		}
+		if c.IsLinear() || verdict == device.Settled && (size < 1e-3 || previous > 0 && size*min(2*rate, 1) <= newtonTolerance) {
 			c.reusable = k == 0 || rate < reuseRate || size < 0.01
 			return true
 		}
-		previous, refresh = size, k > 0 && rate > goodRate
+		previous, refresh = size, previous > 0 && rate > goodRate
 	}
 	c.failures++
 	c.Diverged(c.delta, c.weights, c.filtered)

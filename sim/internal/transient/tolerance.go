@@ -58,8 +58,10 @@ type tolerance struct {
 	weights              []float64 // of bystanders
 
 	// By observed unknown.
-	last, seen, picked []float64 // the latest value, the weight, and scratch
-	movement           float64   // of the last steps, in tolerances
+	last, picked        []float64 // the latest value, and scratch
+	allowed, negligible []float64 // the error at the card step, and the least in far shorter steps
+	seen                []float64 // the weight, for the step in progress
+	movement            float64   // of the last steps, in tolerances
 }
 
 func newTolerance(s *mna.System, cfg Config, y []float64) *tolerance {
@@ -67,7 +69,7 @@ func newTolerance(s *mna.System, cfg Config, y []float64) *tolerance {
 	for _, v := range []*[]float64{&t.isVoltage, &t.isCurrent, &t.inVolts, &t.noise, &t.weights} {
 		*v = s.NewVector()
 	}
-	for _, v := range []*[]float64{&t.last, &t.seen, &t.picked} {
+	for _, v := range []*[]float64{&t.last, &t.picked, &t.allowed, &t.negligible, &t.seen} {
 		*v = make([]float64, len(cfg.Observed))
 	}
 	for i, u := range s.Unknowns {
@@ -78,6 +80,10 @@ func newTolerance(s *mna.System, cfg Config, y []float64) *tolerance {
 			t.isVoltage[i] = 1
 		}
 		t.inVolts[i] = 1 - t.isCurrent[i]
+	}
+	if !t.small {
+		vec.Gather(t.negligible, t.isVoltage, cfg.Observed)
+		vec.Scale(t.negligible, cfg.Negligible, t.negligible)
 	}
 	t.accept(y, 0)
 	return t
@@ -137,9 +143,24 @@ func (t *tolerance) reweigh() {
 		}
 		own := t.relative * larger(larger(t.all.width[i], least), offsetFloor*math.Abs(t.last[k]))
 		floor := smaller(absolute+t.relative*observedFloor*largest, mostWidening*own)
-		t.seen[k] = 1 / (own + floor + absoluteShare*absolute + t.noise[i])
+		t.allowed[k] = own + floor + absoluteShare*absolute + t.noise[i]
 	}
 	t.reweighStates()
+}
+
+// weigh sets the weights for a step of h seconds that ends at now. A signal that leaves rest has
+// no range yet, and a large circuit cannot follow each such onset down to its first nanovolt.
+func (t *tolerance) weigh(now, h float64) {
+	vec.Scale(t.seen, min(t.shortness(h), 1), t.negligible)
+	vec.Max(t.seen, t.seen, t.allowed)
+	vec.Invert(t.seen)
+	t.weighStates(now, h)
+}
+
+// shortness is 0 for a step of h seconds that is near the card step, and grows as its inverse square.
+func (t *tolerance) shortness(h float64) float64 {
+	excess := max(t.config.CardStep/h/shortFrom-1, 0)
+	return excess * excess
 }
 
 // observedSize returns the size of x among the observed unknowns.

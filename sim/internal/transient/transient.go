@@ -18,6 +18,7 @@ import (
 	"github.com/duplex/duplex/sim/internal/device"
 	"github.com/duplex/duplex/sim/internal/mna"
 	"github.com/duplex/duplex/sim/internal/newton"
+	"github.com/duplex/duplex/sim/internal/vec"
 )
 
 // ErrStepBudget reports that a transient has used up Integrator.MaxSteps.
@@ -45,6 +46,7 @@ type Config struct {
 	RelTol         float64 // as a share of each signal's range
 	FullScale      float64 // the least range of a voltage
 	Volts, Amperes float64 // absolute tolerances
+	Negligible     float64 // volts that the user has said not to matter
 	Observed       []int32 // the unknowns whose values between steps matter
 
 	CardStep float64 // seconds
@@ -279,6 +281,8 @@ func (in *Integrator) isJustified() bool {
 	tolerated := arc.Crosses
 	if in.isLong() {
 		tolerated = arc.Smooth
+	} else if !in.small {
+		in.straighten()
 	}
 	for _, bank := range banks {
 		if bank.Survey(&in.span) > tolerated {
@@ -286,4 +290,22 @@ func (in *Integrator) isJustified() bool {
 		}
 	}
 	return true
+}
+
+// straighten takes out of the span's middle as much of each unknown's bulge as is in doubt: half of
+// what its prediction missed by. A polynomial overshoots about a jump, which looks like a hidden
+// feature, and a large circuit always has a jump somewhere.
+func (in *Integrator) straighten() {
+	v := &in.span.Values
+	for from, to := range vec.Strips(len(v[1])) {
+		start, middle, end, doubt, bulge := v[0][from:to], v[1][from:to], v[2][from:to], in.rate[:to-from], in.filtered[:to-from]
+		vec.ScaledDiff(doubt, 0.5, end, in.trial.Predicted[from:to])
+		vec.MaxAbs(doubt, doubt, doubt)
+		vec.AddScaled(bulge, middle, -0.5, start)
+		vec.AddScaled(bulge, bulge, -0.5, end)
+		vec.Min(bulge, bulge, doubt)
+		vec.Scale(doubt, -1, doubt)
+		vec.Max(bulge, bulge, doubt)
+		vec.Sub(middle, middle, bulge)
+	}
 }

@@ -106,18 +106,17 @@ func (t *tolerance) reweighStates() {
 	}
 }
 
-// weigh sets the states' weights for a step of h seconds that ends at now.
-func (t *tolerance) weigh(now, h float64) {
-	allowed, shortness := t.stateWeights, t.config.CardStep/h
-	if shortness < 1/slack {
+func (t *tolerance) weighStates(now, h float64) {
+	allowed, ratio := t.stateWeights, t.config.CardStep/h
+	if ratio < 1/slack {
 		vec.Sub(allowed, t.usual, t.long)
-		vec.AddScaled(allowed, t.long, shortness*shortness, allowed)
+		vec.AddScaled(allowed, t.long, ratio*ratio, allowed)
 	} else {
-		vec.Scale(allowed, cardLeeway*shortness, t.usual)
+		vec.Scale(allowed, cardLeeway*ratio, t.usual)
 		vec.Min(allowed, allowed, t.widest)
 	}
-	if excess := shortness/shortFrom - 1; excess > 0 && !t.small {
-		vec.AddScaled(allowed, allowed, min(excess*excess, mostShared), t.shared)
+	if shortness := t.shortness(h); shortness > 0 && !t.small {
+		vec.AddScaled(allowed, allowed, min(shortness, mostShared), t.shared)
 	}
 	// A state that a jump starts from rest has no range yet. So towards the resolution it is
 	// judged by the largest, and ever less where the step is so short that it must hold a jump.
