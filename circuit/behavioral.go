@@ -28,7 +28,7 @@ func (c *Circuit) idealBlock(n *Network, s Signal) []netlist.Element {
 		// Held, it relaxes to the start DAC's opposite, as the op-amp's reset path does.
 		t := n.timing[s]
 		hold := apply("*", number(-t.ohms/c.resetResistance()), apply("+", voltage(c.startNet(n, int(s))), voltage(out)))
-		drive := apply("?", apply(">", voltage(n.resetNet()), number(0)), hold, c.idealSum(n, s, 1))
+		drive := apply("?", apply(">", voltage(n.resetNet()), number(logicThreshold)), hold, c.idealSum(n, s, 1))
 		return []netlist.Element{
 			currentInto("B"+out, out, apply("/", drive, number(t.ohms))),
 			element("C"+out, number(t.farads), out, Ground),

@@ -5,6 +5,8 @@ import (
 	"math"
 	"strconv"
 
+	"github.com/duplex/duplex/circuit/parts"
+	"github.com/duplex/duplex/internal/quantity"
 	"github.com/duplex/duplex/internal/safetext"
 	"github.com/duplex/duplex/netlist"
 	"github.com/duplex/duplex/solver/flow"
@@ -20,6 +22,7 @@ type Circuit struct {
 	ranging  ranging
 	polarity []polarity
 	shared   *netlist.Netlist
+	largest  float64 // F, of the integrators' capacitors
 	data     []datum // the constants that come through DACs, by ascending block
 }
 
@@ -34,6 +37,8 @@ type Network struct {
 
 	prefix string   // starts every name in the network
 	timing []timing // of each integrator
+	// dacErrors holds the chip's errors of each state's start DAC and trim DAC.
+	dacErrors [][2]parts.ConverterErrors
 }
 
 // timing is an integrator's κ = R·C.
@@ -49,7 +54,7 @@ const (
 	Resistor   PartKind = "resistor"
 	Capacitor  PartKind = "capacitor"
 	Diode      PartKind = "diode"  // anode, cathode
-	Switch     PartKind = "switch" // two ends, control+, control-; closed while control is positive
+	Switch     PartKind = "switch" // two ends, then the reset line and ground; those are swapped in one that is closed while the line is low
 	DAC        PartKind = "DAC"    // out, ground
 )
 
@@ -85,6 +90,9 @@ type Part struct {
 	Value      float64  // nominal: Ω or F. The chip's errors enter in the deck
 }
 
+// NormallyClosed reports whether the part is a switch that conducts while the reset line is low.
+func (p *Part) NormallyClosed() bool { return p.Kind == Switch && p.Pins[2] == Ground }
+
 // New ranges a graph for the given peaks and builds both networks.
 func New(g *Graph, peaks Peaks, options Options) (*Circuit, error) {
 	if err := options.Validate(); err != nil {
@@ -92,7 +100,7 @@ func New(g *Graph, peaks Peaks, options Options) (*Circuit, error) {
 	}
 	c := &Circuit{Graph: g, Options: options.WithDefaults(), polarity: polarities(g)}
 	var err error
-	if c.shared, err = definitions(&c.Options.Parts); err != nil {
+	if c.shared, err = definitions(&c.Options.Parts, false); err != nil {
 		return nil, err
 	}
 	c.ranging = newRanging(g, peaks, min(c.Options.ADC.Range, c.Options.DAC.Range))
@@ -110,6 +118,9 @@ func New(g *Graph, peaks Peaks, options Options) (*Circuit, error) {
 	for i, kappa := range c.Options.Kappa.Pair() {
 		c.Networks[i] = &Network{Number: i + 1, Kappa: kappa, prefix: "n" + strconv.Itoa(i+1) + "_"}
 		lower(c, c.Networks[i])
+		for _, t := range c.Networks[i].timing {
+			c.largest = max(c.largest, t.farads)
+		}
 	}
 	return c, nil
 }
@@ -123,6 +134,21 @@ func (c *Circuit) Check() error {
 		}
 	}
 	return nil
+}
+
+// Warnings tells of what would trouble the circuit on a bench.
+func (c *Circuit) Warnings() []string {
+	least, stray := math.Inf(1), c.Options.Parts.StrayCapacitance
+	for _, n := range c.Networks {
+		for _, t := range n.timing {
+			least = min(least, t.farads)
+		}
+	}
+	if c.Options.Level == BehavioralLevel || least >= 0.99*leastOverStrays*stray {
+		return nil
+	}
+	return []string{fmt.Sprintf("an integrating capacitor of %s is under %d times the stray capacitance of %s; on a bench, use a larger κ",
+		quantity.Format(least, quantity.Farad), leastOverStrays, quantity.Format(stray, quantity.Farad))}
 }
 
 // Net returns the net that carries a block's output in network n.
@@ -158,6 +184,14 @@ func (c *Circuit) Value(p *Part) float64 {
 		tolerance = c.Options.Parts.CapacitorTolerance
 	}
 	return c.Options.Chip.Value(p.Designator, p.Value, tolerance)
+}
+
+// dacErrors returns a DAC's errors on the circuit's chip. Ideal blocks have ideal DACs.
+func (c *Circuit) dacErrors(designator string) parts.ConverterErrors {
+	if c.Options.Level == BehavioralLevel {
+		return parts.ConverterErrors{}
+	}
+	return c.Options.Chip.Channel(designator, &c.Options.Parts.DAC)
 }
 
 // Count returns how many parts of a kind the two networks have.

@@ -8,8 +8,12 @@ import (
 
 // The voltages of a network's reset line.
 const (
-	Holding  = 5.0
+	Holding = 5.0
+	Running = 0.0
+	// Released lets a network run too, as does any voltage below a logic low.
 	Released = -5.0
+
+	logicThreshold = 1.6 // between TTL's low and high
 )
 
 // ResetSource returns the designator of the source that drives the reset line.
@@ -63,11 +67,17 @@ func (c *Circuit) trimGain(index int) float64 {
 }
 
 // ResetTime returns the seconds for which the networks are held before release:
-// time for the slowest reset path to settle to a millionth, and for a chain of
-// op-amps to come back from their rails.
+// time for the DACs to be set, for the slowest reset path to settle to a
+// millionth, and for a chain of op-amps to come back from their rails.
 func (c *Circuit) ResetTime() float64 {
 	o := &c.Options
 	amp := &o.Parts.OpAmp
 	recovery := 8*amp.Swing/amp.Slew + 200/(2*math.Pi*min(amp.GBW, o.Parts.Multiplier.Bandwidth)) + 40*c.loopLag()
-	return 15*o.Kappa.Slow()*c.resetResistance()/integratorResistance + recovery
+	return o.Parts.DAC.Time + 15*c.resetResistance()*max(o.Kappa.Slow()/integratorResistance, c.largest) + recovery
+}
+
+// ReleaseStep returns the volts by which a state jumps at its release, if its
+// switches inject their mean charge.
+func (c *Circuit) ReleaseStep(n *Network, index int) float64 {
+	return c.Options.Parts.ChargeInjection / n.timing[index].farads
 }

@@ -45,11 +45,11 @@ func (c *Circuit) dataVolts(d datum) float64 {
 }
 
 // DataDACs yields the designator and the volts of each DAC that brings a network
-// a mean of the objective or a bound.
+// a mean of the objective or a bound, with the chip's errors.
 func (c *Circuit) DataDACs(n *Network) iter.Seq2[string, float64] {
 	return func(yield func(string, float64) bool) {
 		for _, d := range c.data {
-			if !yield("V"+c.dataNet(n, d.block), c.dataVolts(d)) {
+			if name := "V" + c.dataNet(n, d.block); !yield(name, c.dacErrors(name).Apply(c.dataVolts(d))) {
 				return
 			}
 		}

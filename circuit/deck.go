@@ -27,7 +27,7 @@ func (c *Circuit) Deck(s Schedule) *netlist.Netlist {
 	var drives [2][]Drive
 	for i := range drives {
 		held := Drive{Start: c.StartVolts(s.Starts[i]), Trim: s.Trims[i], Reset: Holding}
-		drives[i] = []Drive{held, {release, held.Start, held.Trim, Released}}
+		drives[i] = []Drive{held, {release, held.Start, held.Trim, Running}}
 	}
 	return c.replay(drives, release+s.Run, fmt.Sprintf("The networks are held at their initial states, and released at %g s.", significant(release)))
 }
@@ -120,8 +120,14 @@ func (c *Circuit) addNetwork(d *netlist.Netlist, n *Network, drives []Drive) {
 	rest := n.Parts
 	for s := range Signal(len(c.Graph.Blocks)) {
 		first := len(d.Elements)
+		charge := 0.0
 		for ; len(rest) > 0 && rest[0].Block == s; rest = rest[1:] {
-			d.Elements = append(d.Elements, c.element(&rest[0], sources))
+			d.Elements, charge = append(d.Elements, c.element(&rest[0], sources)), charge+c.injected(&rest[0])
+		}
+		if net := c.Net(n, s); charge > 0 {
+			d.Elements = append(d.Elements, netlist.Element{
+				Name: "X" + net + "_injection", Nodes: []string{n.resetNet(), net + "_sum"}, Ref: injectionModel, Params: []netlist.Param{param("q", charge)},
+			})
 		}
 		if c.Options.Level == BehavioralLevel {
 			d.Elements = append(d.Elements, c.idealBlock(n, s)...)
@@ -130,6 +136,19 @@ func (c *Circuit) addNetwork(d *netlist.Netlist, n *Network, drives []Drive) {
 			d.Elements[first].Comments = c.heading(n, s)
 		}
 	}
+}
+
+// injected returns the coulombs that a part injects at a release. A switch that
+// closes takes back what it gave as it opened.
+func (c *Circuit) injected(p *Part) float64 {
+	if p.Kind != Switch {
+		return 0
+	}
+	charge := c.Options.Chip.Charge(p.Designator, c.Options.Parts.ChargeInjection)
+	if p.NormallyClosed() {
+		return -charge
+	}
+	return charge
 }
 
 // heading returns the comment above a block's parts.
@@ -163,7 +182,9 @@ func (c *Circuit) element(p *Part, sources map[string]netlist.Element) netlist.E
 	case Diode:
 		e.Ref = diodeModel
 	case Switch:
-		e.Ref = switchModel
+		if e.Ref = switchModel; p.NormallyClosed() {
+			e.Ref = closedModel
+		}
 	case DAC:
 		e.Value, e.Wave = sources[p.Designator].Value, sources[p.Designator].Wave
 	case OpAmp:
@@ -174,7 +195,8 @@ func (c *Circuit) element(p *Part, sources map[string]netlist.Element) netlist.E
 	case Multiplier:
 		if e.Ref = multiplierModel; chip != 0 && set.Multiplier.Model == nil {
 			errs := chip.Multiplier(p.Designator, &set.Multiplier)
-			e.Params = []netlist.Param{param("xos", errs.X), param("yos", errs.Y), param("wos", errs.Output), param("kerr", errs.Scale)}
+			e.Params = []netlist.Param{param("xos", errs.X), param("yos", errs.Y), param("wos", errs.Output), param("kerr", errs.Scale),
+				param("xbow", errs.BowX), param("ybow", errs.BowY), param("ib", errs.Bias)}
 		}
 	}
 	return e

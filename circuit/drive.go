@@ -1,15 +1,19 @@
 package circuit
 
-import "github.com/duplex/duplex/netlist"
+import (
+	"github.com/duplex/duplex/internal/quantity"
+	"github.com/duplex/duplex/netlist"
+)
 
 // Drive is what a controller puts out to one network from some time on.
 type Drive struct {
 	Time        float64   // s
 	Start, Trim []float64 // V, from each state's DACs; a nil Trim is all zero
-	Reset       float64   // V: Holding or Released
+	Reset       float64   // V: Holding or Running
 }
 
-// Sources calls put with the designator and the volts of each source that the drive sets.
+// Sources calls put with the designator and the volts of each source that the
+// drive sets, with the chip's errors.
 func (c *Circuit) Sources(n *Network, d Drive, put func(source string, volts float64)) {
 	put(n.ResetSource(), d.Reset)
 	for i, start := range d.Start {
@@ -17,8 +21,8 @@ func (c *Circuit) Sources(n *Network, d Drive, put func(source string, volts flo
 		if d.Trim != nil {
 			trim = d.Trim[i]
 		}
-		put(c.StartDAC(n, i), start)
-		put(c.TrimDAC(n, i), trim)
+		put(c.StartDAC(n, i), n.dacErrors[i][0].Apply(start))
+		put(c.TrimDAC(n, i), n.dacErrors[i][1].Apply(trim))
 	}
 }
 
@@ -56,4 +60,4 @@ func (c *Circuit) sources(n *Network, drives []Drive) map[string]netlist.Element
 }
 
 // instant returns a time with digits enough to tell an edge's ends apart in a long run.
-func instant(seconds float64) *netlist.Expr { return netlist.Number(rounded(seconds, 13)) }
+func instant(seconds float64) *netlist.Expr { return netlist.Number(quantity.Round(seconds, 13)) }

@@ -22,7 +22,7 @@ func (l *lowering) driver(o output) *driver {
 		return d
 	}
 	s, net := o.signal, l.net(o.signal)
-	spare := l.capacity(l.Options.Parts.OpAmp.RatedLoad)
+	spare := l.capacity(leastLoad(&l.Options.Parts.OpAmp))
 	switch kind := l.Graph.Blocks[s].Kind; {
 	case o.polarity != l.polarity[s]:
 		r := max(summerResistance, l.leastInput())
@@ -30,6 +30,7 @@ func (l *lowering) driver(o output) *driver {
 		net += "_neg"
 		l.resistor(s, Inverter, net+"_in", r, in, net+"_sum")
 		l.resistor(s, Inverter, net+"_f", r, net+"_sum", net)
+		l.compensate(s, Inverter, net, r, net+"_sum", net)
 		l.add(s, Inverter, OpAmp, "X"+net, 0, Ground, net+"_sum", net)
 		spare -= 1 / r
 	case kind == Integrator:
@@ -51,11 +52,30 @@ func (l *lowering) drive(o output, conductance float64) string {
 	d := l.driver(o)
 	if conductance > d.spare {
 		d.buffers++
-		d.net, d.spare = d.source+"_buf"+strconv.Itoa(d.buffers), l.capacity(l.Options.Parts.OpAmp.RatedLoad)
-		l.add(o.signal, Buffer, OpAmp, "X"+d.net, 0, d.source, d.net, d.net)
+		d.net, d.spare = d.source+"_buf"+strconv.Itoa(d.buffers), l.capacity(leastLoad(&l.Options.Parts.OpAmp))
+		l.buffer(o, d.source, d.net)
 	}
 	d.spare -= conductance
 	return d.net
+}
+
+// buffer builds a follower. Beyond its common-mode range that may reverse its
+// phase, so if its source can swing so far, diodes clamp its input to the references.
+func (l *lowering) buffer(o output, in, out string) {
+	s, set := o.signal, &l.Options.Parts
+	swing, _ := saturation(&set.OpAmp)
+	if l.Graph.Blocks[s].Kind == Product && o.polarity == l.polarity[s] {
+		swing = set.Multiplier.Swing
+	}
+	if limit := set.OpAmp.CommonMode; limit == 0 || swing <= limit {
+		l.add(s, Buffer, OpAmp, "X"+out, 0, in, out, out)
+		return
+	}
+	clamped := out + "_in"
+	l.add(s, Buffer, OpAmp, "X"+out, 0, clamped, out, out)
+	l.resistor(s, Buffer, clamped, clampResistance, in, clamped)
+	l.add(s, Buffer, Diode, "D"+out+"_up", 0, clamped, PositiveReference)
+	l.add(s, Buffer, Diode, "D"+out+"_down", 0, NegativeReference, clamped)
 }
 
 // capacity returns the conductance with which an output of the given rating

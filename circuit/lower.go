@@ -1,6 +1,10 @@
 package circuit
 
-import "math"
+import (
+	"math"
+
+	"github.com/duplex/duplex/circuit/parts"
+)
 
 // lowering builds one network's parts, block by block.
 type lowering struct {
@@ -8,6 +12,7 @@ type lowering struct {
 	network  *Network
 	outputs  map[output]*driver
 	negative map[Signal]Signal // each rectifier's second output, if it is used
+	biased   map[Signal]int    // how many inputs of other blocks' multipliers read each signal
 	blocks   [][]Part
 }
 
@@ -21,10 +26,15 @@ type weight struct {
 
 func lower(c *Circuit, n *Network) {
 	g := c.Graph
-	l := lowering{c, n, map[output]*driver{}, map[Signal]Signal{}, make([][]Part, len(g.Blocks))}
+	l := lowering{c, n, map[output]*driver{}, map[Signal]Signal{}, map[Signal]int{}, make([][]Part, len(g.Blocks))}
 	for s, b := range g.Blocks {
 		if b.Kind == NegativePart {
 			l.negative[b.A] = Signal(s)
+		}
+		if b.Kind == Product || b.Kind == Quotient {
+			for _, factor := range b.Inputs()[len(b.Terms):] {
+				l.biased[factor]++
+			}
 		}
 	}
 	for index, s := range g.trimmed {
@@ -32,6 +42,7 @@ func lower(c *Circuit, n *Network) {
 		n.timing = append(n.timing, timing{integratorResistance, n.Kappa.Of(group) / integratorResistance})
 		l.add(Signal(index), Reset, DAC, c.StartDAC(n, index), 0, c.startNet(n, index), Ground)
 		l.add(s, Trim, DAC, c.TrimDAC(n, index), 0, c.trimNet(n, index), Ground)
+		n.dacErrors = append(n.dacErrors, [2]parts.ConverterErrors{c.dacErrors(c.StartDAC(n, index)), c.dacErrors(c.TrimDAC(n, index))})
 	}
 	for _, d := range c.data {
 		l.add(d.block, Data, DAC, "V"+c.dataNet(n, d.block), 0, c.dataNet(n, d.block), Ground)
@@ -42,8 +53,8 @@ func lower(c *Circuit, n *Network) {
 			l.block(Signal((i + g.Flow.Len()) % len(g.Blocks)))
 		}
 	}
-	for _, parts := range l.blocks {
-		n.Parts = append(n.Parts, parts...)
+	for _, block := range l.blocks {
+		n.Parts = append(n.Parts, block...)
 	}
 }
 
@@ -107,7 +118,7 @@ func (l *lowering) weights(s Signal) []weight {
 // extra, too.
 func (l *lowering) stage(s Signal, extra float64) (sum string, feedback float64) {
 	weights := l.weights(s)
-	sum, feedback = l.net(s)+"_sum", l.unitResistance(weights, summerResistance, extra)
+	sum, feedback = l.net(s)+"_sum", l.unitResistance(weights, unitResistances, extra)
 	l.connect(s, weights, sum, feedback)
 	return sum, feedback
 }
@@ -116,6 +127,7 @@ func (l *lowering) summer(s Signal) {
 	out := l.net(s)
 	sum, feedback := l.stage(s, 1)
 	l.resistor(s, Core, out+"_f", feedback, sum, out)
+	l.compensate(s, Core, out, feedback, sum, out)
 	l.add(s, Core, OpAmp, "X"+out, 0, Ground, sum, out)
 	l.load(s, 1/feedback)
 }
@@ -130,11 +142,11 @@ func (l *lowering) rectifier(s Signal) {
 		ratio = l.ranging.full[other] / l.ranging.full[s]
 	}
 	sum, feedback := l.stage(s, ratio)
-	amp, otherOut := out+"_amp", sum
+	amp, otherOut, least := out+"_amp", sum, 0.0 // Ω, in either loop beside its diode
 	l.resistor(s, Core, out+"_f", feedback, sum, out)
 	l.load(s, 1/feedback)
 	if both {
-		otherOut = l.net(other)
+		otherOut, least = l.net(other), feedback/max(ratio, 1)
 		l.resistor(s, Core, otherOut+"_f", min(feedback/ratio, mostResistance), sum, otherOut)
 		l.load(other, ratio/feedback)
 	}
@@ -142,6 +154,7 @@ func (l *lowering) rectifier(s Signal) {
 	if l.polarity[s] < 0 {
 		up, down = down, up
 	}
+	l.compensate(s, Core, out, least, sum, amp)
 	l.add(s, Core, OpAmp, "X"+out, 0, Ground, sum, amp)
 	l.add(s, Core, Diode, "D"+out+"_up", 0, amp, up)
 	l.add(s, Core, Diode, "D"+out+"_down", 0, down, amp)
@@ -171,7 +184,11 @@ func (l *lowering) loop(s, by Signal, amp string) (sum string) {
 	l.multiplier(s, "X"+out+"_mul", l.polarity[by], s, by, out+"_loop")
 	l.resistor(s, Core, out+"_f", feedback, out+"_loop", sum)
 	l.add(s, Core, OpAmp, "X"+out, 0, Ground, sum, amp)
-	l.capacitor(s, out, max(l.loopLag()/feedback, leastCapacitance), amp, sum)
+	least := feedback
+	if amp != out {
+		least = 0 // a root's loop may close through a diode alone
+	}
+	l.capacitor(s, out, max(l.loopLag()/feedback, leastCapacitance, l.compensation(least)), amp, sum)
 	return sum
 }
 
@@ -187,8 +204,10 @@ func (l *lowering) root(s Signal) {
 	l.add(s, Core, Diode, "D"+out+"_down", 0, sum, out+"_amp")
 	l.resistor(s, Core, out+"_load", summerResistance, out, Ground)
 	// Where offsets take the sum below zero, this holds the root above those of the
-	// multipliers that divide by it, whose loops would otherwise latch.
-	if floor := rootFloor * l.Options.Parts.Multiplier.InputOffset; floor > 0 {
+	// multipliers that divide by it, whose loops would otherwise latch. It also
+	// supplies the bias currents of the multipliers' inputs, two of them its own.
+	m := &l.Options.Parts.Multiplier
+	if floor := rootFloor*m.InputOffset + float64(l.biased[s]+2)*(m.Bias+m.BiasDeviation())*summerResistance; floor > 0 {
 		l.resistor(s, Core, out+"_floor", min(max(summerResistance*FullScale/floor, 20*summerResistance), mostResistance), PositiveReference, out)
 	}
 }
@@ -200,10 +219,14 @@ func (l *lowering) integrator(s Signal) {
 	out, reset := l.net(s), l.network.resetNet()
 	in, sum, hold := out+"_in", out+"_sum", out+"_hold"
 	weights := l.weights(s)
-	unit := l.unitResistance(weights, integratorResistance, 1)
-	l.connect(s, weights, in, unit)
 	group, _ := l.Graph.Flow.Locate(int(s))
-	l.network.timing[s] = timing{unit, l.capacitor(s, out, l.network.Kappa.Of(group)/unit, sum, out)}
+	kappa, choices := l.network.Kappa.Of(group), unitResistances[1:]
+	if kappa/choices[0] < leastOverStrays*l.Options.Parts.StrayCapacitance {
+		choices = smallResistances
+	}
+	unit := l.unitResistance(weights, choices, 1)
+	l.connect(s, weights, in, unit)
+	l.network.timing[s] = timing{unit, l.capacitor(s, out, kappa/unit, sum, out)}
 	l.add(s, Core, OpAmp, "X"+out, 0, Ground, sum, out)
 
 	l.resistor(s, Reset, out+"_start", l.resetResistance(), l.startNet(l.network, int(s)), hold)

@@ -2,12 +2,9 @@ package circuit
 
 import (
 	"fmt"
-	"math"
-	"strconv"
 
 	"github.com/duplex/duplex/circuit/parts"
 	"github.com/duplex/duplex/internal/quantity"
-	"github.com/duplex/duplex/internal/safetext"
 	"github.com/duplex/duplex/netlist"
 )
 
@@ -16,7 +13,9 @@ const (
 	opAmpModel      = "duplex_opamp"
 	multiplierModel = "duplex_multiplier"
 	diodeModel      = "duplex_diode"
-	switchModel     = "duplex_switch"
+	switchModel     = "duplex_switch"    // closed while the reset line is high
+	closedModel     = "duplex_switch_nc" // closed while it is low
+	injectionModel  = "duplex_injection"
 )
 
 // The ports of those subcircuits, in the order of Part.Pins.
@@ -26,7 +25,8 @@ var (
 )
 
 // definitions returns what both networks draw on: models, references and supplies.
-func definitions(set *parts.Set) (*netlist.Netlist, error) {
+// If probed, each op-amp and multiplier has a source with which to measure its loop.
+func definitions(set *parts.Set, probed bool) (*netlist.Netlist, error) {
 	d := &netlist.Netlist{Body: netlist.Body{
 		Models:      deviceModels(set),
 		Subcircuits: []netlist.Subcircuit{opAmpSubcircuit(&set.OpAmp), multiplierSubcircuit(&set.Multiplier)},
@@ -36,16 +36,28 @@ func definitions(set *parts.Set) (*netlist.Netlist, error) {
 		},
 	}}
 	d.Elements[0].Comments = []string{"", "References, for the constants"}
-	return d, useMacromodels(d, set)
+	if err := useMacromodels(d, set); err != nil {
+		return nil, err
+	}
+	if probed {
+		addLoopProbes(&d.Subcircuits[0], &d.Subcircuits[1])
+	}
+	opAmp := &d.Subcircuits[0]
+	if farads := set.OpAmp.InputCapacitance; farads > 0 && set.OpAmp.Model == nil {
+		opAmp.Elements = append(opAmp.Elements, element("Cin", number(farads), "inn", Ground))
+	}
+	if farads := set.StrayCapacitance; farads > 0 {
+		opAmp.Comments = append(opAmp.Comments, "Cstray is the wiring at its summing node.")
+		opAmp.Elements = append(opAmp.Elements, element("Cstray", number(farads), "inn", Ground))
+	}
+	if set.ChargeInjection > 0 {
+		d.Subcircuits = append(d.Subcircuits, injectionSubcircuit())
+	}
+	return d, nil
 }
 
 // significant rounds to digits that ngspice reads exactly, in a formula too.
-func significant(v float64) float64 { return rounded(v, 9) }
-
-func rounded(v float64, digits int) float64 {
-	v, _ = strconv.ParseFloat(strconv.FormatFloat(v, 'e', digits-1, 64), 64)
-	return v
-}
+func significant(v float64) float64 { return quantity.Round(v, 9) }
 
 func number(v float64) *netlist.Expr { return netlist.Number(significant(v)) }
 
@@ -72,59 +84,35 @@ func currentInto(name, node string, amperes *netlist.Expr) netlist.Element {
 	return netlist.Element{Name: name, Nodes: []string{Ground, node}, Value: amperes, Current: true}
 }
 
-// opAmpSubcircuit models an op-amp as a transconductance into one capacitor. The
-// current saturates, which is the slew limit. The rails clamp the capacitor
-// itself, so nothing winds up behind them.
-func opAmpSubcircuit(a *parts.OpAmp) netlist.Subcircuit {
-	const (
-		farads = 1e-9
-		knee   = 0.1 // V below the rail at which the clamp starts to take the current
-	)
-	amperes, siemens, rail := a.Slew*farads, 2*math.Pi*a.GBW*farads, a.Swing-knee
+// noisyResistance returns the Ω whose thermal noise, at a deck's 27 °C, has a density in V/√Hz.
+func noisyResistance(density float64) float64 {
+	const boltzmann, kelvin = 1.380649e-23, 300.15
+	return density * density / (4 * boltzmann * kelvin)
+}
+
+// quiet returns a resistor that only models something, and so makes no noise.
+func quiet(name string, ohms float64, nodes ...string) netlist.Element {
+	e := element(name, number(ohms), nodes...)
+	e.Params = []netlist.Param{param("noisy", 0)}
+	return e
+}
+
+// injectionSubcircuit takes the charge q from a summing node as the reset line falls.
+func injectionSubcircuit() netlist.Subcircuit {
 	return netlist.Subcircuit{
-		Comments: []string{"", fmt.Sprintf("Op-amp %s: gain %g, gain-bandwidth %s, slew %g V/us, swing %g V, output resistance %g ohm.",
-			safetext.Name(a.Name), a.Gain, quantity.Format(a.GBW, quantity.Hertz), a.Slew/1e6, a.Swing, a.OutputResistance),
-			"vos is its offset and ib the bias current of each input."},
-		Name: opAmpModel, Ports: opAmpPorts,
-		Defaults: []netlist.Param{param("vos", 0), param("ib", 0)},
-		Body: netlist.Body{Elements: []netlist.Element{
-			element("Ip", formula("ib"), "inp", Ground),
-			element("In", formula("ib"), "inn", Ground),
-			currentInto("Bgain", "pole", formula("%g*tanh(%g*(v(inp)-v(inn)+vos))-%g*(uramp(v(pole)-%g)-uramp(-%g-v(pole)))",
-				amperes, siemens/amperes, amperes/knee, rail, rail)),
-			element("Cpole", number(farads), "pole", Ground),
-			element("Rpole", number(a.Gain/siemens), "pole", Ground),
-			element("Gout", number(1/significant(a.OutputResistance)), Ground, "out", "pole", Ground),
-			element("Rout", number(a.OutputResistance), "out", Ground),
-		}},
+		Comments: []string{"", "Not a part: q is the net charge that an integrator's three switches inject at its release."},
+		Name:     injectionModel, Ports: []string{"reset", "sum"}, Defaults: []netlist.Param{param("q", 0)},
+		Body: netlist.Body{Elements: []netlist.Element{element("Cq", formula("q/%g", Holding-Running), "reset", "sum")}},
 	}
 }
 
-// multiplierSubcircuit models a multiplier as a clipped product behind one pole.
-func multiplierSubcircuit(m *parts.Multiplier) netlist.Subcircuit {
-	const ohms = 1e3
-	return netlist.Subcircuit{
-		Comments: []string{"", fmt.Sprintf("Multiplier %s: out = (xp - xn) y / 10 V, bandwidth %s, swing %g V.",
-			safetext.Name(m.Name), quantity.Format(m.Bandwidth, quantity.Hertz), m.Swing),
-			"xos, yos and wos are the offsets of its inputs and output, and kerr its scale error."},
-		Name: multiplierModel, Ports: multiplierPorts,
-		Defaults: []netlist.Param{param("xos", 0), param("yos", 0), param("wos", 0), param("kerr", 0)},
-		Body: netlist.Body{Elements: []netlist.Element{
-			element("Rx", number(m.InputResistance), "xp", "xn"),
-			element("Ry", number(m.InputResistance), "y", Ground),
-			currentInto("Bproduct", "pole", formula("%g*min(max(%g*(1+kerr)*(v(xp)-v(xn)+xos)*(v(y)+yos)+wos,-%g),%g)",
-				1/ohms, 1/FullScale, m.Swing, m.Swing)),
-			element("Rpole", number(ohms), "pole", Ground),
-			element("Cpole", number(1/(2*math.Pi*m.Bandwidth*ohms)), "pole", Ground),
-			element("Eout", number(1), "out", Ground, "pole", Ground),
-		}},
-	}
-}
-
-// deviceModels returns a low-leakage signal diode and the reset switch.
+// deviceModels returns a low-leakage signal diode and the two senses of switch.
 func deviceModels(s *parts.Set) []netlist.Model {
+	analogSwitch := func(name string, threshold float64) netlist.Model {
+		return netlist.Model{Name: name, Type: "sw", Params: []netlist.Param{param("vt", threshold), param("vh", 0.1), param("ron", s.SwitchResistance), param("roff", 1e12)}}
+	}
 	return []netlist.Model{
 		{Name: diodeModel, Type: "d", Params: []netlist.Param{param("is", 5e-12), param("n", 1.5)}},
-		{Name: switchModel, Type: "sw", Params: []netlist.Param{param("vt", 0), param("vh", 0.1), param("ron", s.SwitchResistance), param("roff", 1e12)}},
+		analogSwitch(switchModel, logicThreshold), analogSwitch(closedModel, -logicThreshold),
 	}
 }

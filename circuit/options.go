@@ -80,7 +80,7 @@ func (o Options) Validate() error {
 	if err := o.Parts.Validate(); err != nil {
 		return err
 	}
-	_, err := definitions(&o.Parts)
+	_, err := definitions(&o.Parts, false)
 	return err
 }
 

@@ -2,6 +2,7 @@ package circuit
 
 import (
 	"math"
+	"slices"
 
 	"github.com/duplex/duplex/circuit/parts"
 )
@@ -14,11 +15,15 @@ const (
 	mostResistance  = 8.2e6
 
 	summerResistance     = 20e3  // the least feedback resistor
-	integratorResistance = 100e3 // the least R of κ = R·C
+	integratorResistance = 100e3 // the least R of κ = R·C, unless C would be too small
+	clampResistance      = 2e3   // ahead of a follower's clamp
 	teeResistance        = 1e6   // the arms of a T-network, where those will do
 	longTeeResistance    = 7.5e6 // the arms otherwise
 
-	leastCapacitance = 2e-12
+	leastCapacitance  = 2e-12
+	leastCompensation = 1e-12
+	// leastOverStrays is the least ratio of an integrating capacitor to the stray capacitance.
+	leastOverStrays = 10
 
 	// rootFloor is the least output of a root, in standard deviations of a multiplier's offset.
 	rootFloor = 20
@@ -28,12 +33,16 @@ const (
 	negligibleGain = 5e-7
 )
 
-// unitResistances are values that every series has.
-var unitResistances = [...]float64{20e3, 100e3, 200e3, 1e6, 2e6}
+// unitResistances are values that every series has. An integrator takes one of
+// smallResistances only if its capacitor would otherwise be too small.
+var (
+	unitResistances  = []float64{summerResistance, integratorResistance, 200e3, 1e6, 2e6}
+	smallResistances = slices.Insert(slices.Clone(unitResistances), 1, 50e3)
+)
 
 // leastInput returns the smallest resistor with which one input may load an output.
 func (c *Circuit) leastInput() float64 {
-	return max(5e3, 2.5*c.Options.Parts.OpAmp.RatedLoad, 2.5*c.Options.Parts.Multiplier.RatedLoad)
+	return max(5e3, 2.5*leastLoad(&c.Options.Parts.OpAmp), 2.5*c.Options.Parts.Multiplier.RatedLoad)
 }
 
 // resetResistance returns the value of the two resistors of a reset path.
@@ -50,19 +59,19 @@ func (c *Circuit) loopLag() float64 {
 	return max(0.4e-6, 2.5/(2*math.Pi*c.Options.Parts.Multiplier.Bandwidth))
 }
 
-// unitResistance returns the resistance R, at least least, for which no input
+// unitResistance returns the first of some resistances R for which no input
 // resistor R/gain, nor R/extra, is too heavy a load.
-func (c *Circuit) unitResistance(weights []weight, least, extra float64) float64 {
+func (c *Circuit) unitResistance(weights []weight, choices []float64, extra float64) float64 {
 	largest := extra
 	for _, w := range weights {
 		largest = max(largest, w.gain)
 	}
-	for _, r := range unitResistances {
-		if r >= least && r/largest >= c.leastInput() {
+	for _, r := range choices {
+		if r/largest >= c.leastInput() {
 			return r
 		}
 	}
-	return unitResistances[len(unitResistances)-1]
+	return choices[len(choices)-1]
 }
 
 func (l *lowering) resistor(s Signal, role Role, name string, ohms float64, a, b string) {
@@ -77,6 +86,28 @@ func (l *lowering) capacitor(s Signal, name string, farads float64, a, b string)
 	}
 	l.add(s, Core, Capacitor, "C"+name, farads, a, b)
 	return farads
+}
+
+// compensation returns the farads across an op-amp whose feedback is at least so many Ω.
+//
+// That resistance R and the capacitance C at the summing node make a pole in the
+// loop. √(2C/(ωR)), for a gain-bandwidth of ω, damps it to about 0.7, however
+// little the inputs load the node. C itself keeps the lag under 20° for any R,
+// and so serves where a diode alone closes the loop.
+func (c *Circuit) compensation(ohms float64) float64 {
+	set := &c.Options.Parts
+	farads := set.StrayCapacitance + set.OpAmp.InputCapacitance
+	if farads == 0 {
+		return 0
+	}
+	return parts.E24.Round(max(min(math.Sqrt(2*farads/(2*math.Pi*set.OpAmp.GBW*ohms)), farads), leastCompensation))
+}
+
+// compensate puts that capacitor between an op-amp's summing node and its output, if it needs one.
+func (l *lowering) compensate(s Signal, role Role, name string, ohms float64, sum, out string) {
+	if farads := l.compensation(ohms); farads > 0 {
+		l.add(s, role, Capacitor, "C"+name+"_f", farads, sum, out)
+	}
 }
 
 // connect joins each input to a virtual ground through the resistance unit/gain.

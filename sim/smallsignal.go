@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"maps"
+	"math/rand/v2"
 	"slices"
 
 	"github.com/duplex/duplex/sim/internal/mna"
@@ -105,6 +106,20 @@ func (s *SmallSignal) NoiseByElement(hertz float64, output Output) (map[string]f
 	shares := map[string]float64{}
 	err := s.eachNoise(hertz, output, func(device int32, share float64) { shares[s.circuit.flat.Devices[device].Name] += share })
 	return shares, err
+}
+
+// DrawNoise returns the response at a frequency to every source of noise at once, each with its
+// own density and a random phase. Over many draws, a node's mean |phasor|² is its Noise. One draw
+// costs as much as one output's Noise, and keeps the correlations between all the nodes.
+func (s *SmallSignal) DrawNoise(hertz float64, random *rand.Rand) (Phasors, error) {
+	if !(hertz > 0) {
+		return Phasors{}, fmt.Errorf("noise needs a frequency above 0, not %g Hz", hertz)
+	}
+	flows := s.point.DrawNoise(hertz, random)
+	if err := s.point.AC(hertz, flows); err != nil {
+		return Phasors{}, err
+	}
+	return Phasors{flows}, nil
 }
 
 func (s *SmallSignal) eachNoise(hertz float64, output Output, visit func(device int32, density float64)) error {

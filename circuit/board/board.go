@@ -6,9 +6,11 @@ import (
 	"fmt"
 	"maps"
 	"math"
+	"reflect"
 	"slices"
 
 	"github.com/duplex/duplex/circuit"
+	"github.com/duplex/duplex/circuit/parts"
 	"github.com/duplex/duplex/internal/safetext"
 	"github.com/duplex/duplex/solver/flow"
 	"github.com/duplex/duplex/solver/problem"
@@ -44,6 +46,40 @@ func (d *Design) Board(options circuit.Options) (*Board, error) {
 	}
 	f := d.base.Flow
 	return &Board{Problem: f.Source(), Plan: f.Plan(), Peaks: maps.Clone(d.peaks), Options: c.Options, Parts: partsOf(c)}, nil
+}
+
+// basic reports whether the board's set has only basic figures, as in a file of version 1.
+func (b *Board) basic() bool { return b.Options.Parts.ADC == parts.Converter{} }
+
+// Warnings tells of what a simulation of the board cannot show.
+func (b *Board) Warnings() []string {
+	if !b.basic() {
+		return nil
+	}
+	return []string{"the board has no compensation, and its parts are simulated as they were saved, without their noise and strays; design it again for a bench"}
+}
+
+// UseParts reports whether a set is the one that the board was designed with,
+// wherever its files lie. If so, the board takes its loaded macromodels.
+func (b *Board) UseParts(given parts.Set) bool {
+	own := &b.Options.Parts
+	if b.basic() {
+		given = given.Basic()
+		given.SwitchResistance = own.SwitchResistance // the built-in sets now name a switch, with its own
+	}
+	same := func(m, n *parts.Macromodel) bool {
+		return m == n || m != nil && n != nil && m.Subcircuit == n.Subcircuit && slices.Equal(m.Pins, n.Pins)
+	}
+	figures := func(s *parts.Set) parts.Set {
+		plain := s.WithoutMacromodels()
+		plain.Sources = nil
+		return plain
+	}
+	if !same(own.OpAmp.Model, given.OpAmp.Model) || !same(own.Multiplier.Model, given.Multiplier.Model) || !reflect.DeepEqual(figures(own), figures(&given)) {
+		return false
+	}
+	*own = given
+	return true
 }
 
 func partsOf(c *circuit.Circuit) (all []Part) {
@@ -83,7 +119,9 @@ func (b *Board) rebuild(seed uint64) (*Design, *circuit.Circuit, error) {
 		return nil, nil, err
 	}
 	d := &Design{seed: seed, kappa: b.Options.Kappa, base: g, graph: g, peaks: b.Peaks, fixed: true}
-	c, err := d.Circuit(withoutModels(b.Options))
+	figures := b.Options
+	figures.Parts = figures.Parts.WithoutMacromodels()
+	c, err := d.Circuit(figures)
 	if err != nil {
 		return nil, nil, fmt.Errorf("the board cannot be built: %v", err) //nolint:errorlint // it is no overload of a run
 	}
@@ -105,12 +143,6 @@ func describeValue(p Part) string {
 		return ""
 	}
 	return fmt.Sprintf(" of %.10g", p.Value)
-}
-
-// withoutModels returns the options with their parts' figures in place of any macromodels.
-func withoutModels(o circuit.Options) circuit.Options {
-	o.Parts.OpAmp.Model, o.Parts.Multiplier.Model = nil, nil
-	return o
 }
 
 // program makes p the problem of d, and returns its circuit c with the data DACs set for it.

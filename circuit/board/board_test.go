@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"math/rand/v2"
 	"strings"
 	"testing"
 
@@ -145,11 +144,9 @@ func TestReadingsWithNoiseOfManySteps(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			b, s := build(t, name), chip("standard", 1)
+			s.Noise = NoiseOff
 			quiet := b.solve(s, 1e-6, 1e-3)
-			random := [2]*rand.Rand{rand.New(rand.NewPCG(1, 1)), rand.New(rand.NewPCG(1, 2))}
-			s.noise = func(r *rig, _ int) float64 {
-				return 20 * r.Options.ADC.Step() * random[r.network.Number-1].NormFloat64()
-			}
+			s.Noise, s.Parts.Multiplier.Noise = NoiseOn, 15*s.Parts.Multiplier.Noise // some 20 steps of the ADCs
 			if noisy := b.solve(s, 1e-6, 2e-3); noisy.CircuitTime > 10*quiet.CircuitTime {
 				t.Errorf("it took %g s with noise, and %g s without", noisy.CircuitTime, quiet.CircuitTime)
 			}

@@ -118,7 +118,7 @@ func (c *controller) pursue(ctx context.Context, goal float64) (flow.State, erro
 			c.strained = append(c.strained, stuck...)
 			return nil, fmt.Errorf("%w: %s stays beyond its range", flow.ErrOverload, c.Describe(stuck[0]))
 		case stray && !run.Rests():
-			return nil, fmt.Errorf("%w: it oscillates", flow.ErrNoRest)
+			return nil, errOscillates
 		}
 		c.ended = run.Time > c.until && (run.Rests() || run.Residual < finestResidual) || run.Time > timeLimit ||
 			run.Time > strayTime && run.Futile()

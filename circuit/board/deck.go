@@ -50,7 +50,7 @@ func (d *Design) Deck(ctx context.Context, settings Settings) (*Deck, error) {
 	deck := &Deck{Circuit: c, Schedule: circuit.Schedule{Starts: d.starts(), Run: longRun * c.Options.Kappa.Slow()}}
 	if !d.sketched {
 		if err = deck.try(ctx, d, settings); errors.Is(err, netlist.ErrNeedsNgspice) {
-			settings.Options = withoutModels(settings.Options)
+			settings.Parts = settings.Parts.WithoutMacromodels()
 			err = deck.try(ctx, d, settings)
 			deck.Schedule.Run *= runMargin
 		}

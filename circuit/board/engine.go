@@ -18,6 +18,8 @@ type engine interface {
 	// run lets count periods of so many seconds pass, and hands over a sample
 	// after each, which holds until the next.
 	run(ctx context.Context, period float64, count int, take func(sample)) error
+	// linearise returns the network about its present state.
+	linearise(context.Context) (*linearised, error)
 }
 
 // sample holds each block's output, and its largest magnitude since the sample before, in volts.
@@ -31,12 +33,16 @@ func newSample(blocks int) sample { return sample{make([]float64, blocks), make(
 // refuses wraps netlist.ErrNeedsNgspice.
 var ErrMacromodel = errors.New("the Go engine does not simulate vendor macromodels")
 
-func newEngine(c *circuit.Circuit, n *circuit.Network, start flow.State, s *Settings) (engine, error) {
-	bench := c.Bench(n, start)
-	if s.Engine == Ngspice {
-		return newSpiceEngine(c, n, bench, s.Timeout), nil
+func newEngine(c *circuit.Circuit, n *circuit.Network, start flow.State, s *Settings) (e engine, err error) {
+	if bench := c.Bench(n, start); s.Engine == Ngspice {
+		e = newSpiceEngine(c, n, bench, s.Timeout)
+	} else if e, err = newGoEngine(c, n, bench); err != nil {
+		return nil, err
 	}
-	return newGoEngine(c, n, bench)
+	if s.Noisy() {
+		e = newNoisyEngine(e, c, n)
+	}
+	return e, nil
 }
 
 // Validate returns an error that names the first setting that cannot be run.
@@ -45,6 +51,11 @@ func (s *Settings) Validate() error {
 	case Ngspice, Go, "":
 	default:
 		return fmt.Errorf("unknown engine %q", s.Engine)
+	}
+	switch s.Noise {
+	case NoiseOn, NoiseOff, "":
+	default:
+		return fmt.Errorf("noise must be on or off, not %q", s.Noise)
 	}
 	return s.Options.Validate()
 }

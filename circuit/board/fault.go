@@ -10,6 +10,8 @@ import (
 	"github.com/duplex/duplex/solver/flow"
 )
 
+var errOscillates = fmt.Errorf("%w: it oscillates", flow.ErrNoRest)
+
 // isFault reports whether an error is a network's failure, and not the simulation's.
 func isFault(err error) bool { return err != nil && solver.StatusOf(err) != solver.Failed }
 

@@ -17,8 +17,9 @@ import (
 )
 
 const (
-	// FormatVersion is the version of a board's file.
-	FormatVersion = 1
+	// FormatVersion is the version of a board's file. Version 1 lacks the figures
+	// beyond parts.Set.Basic. Without those no part is added, so it opens as it is.
+	FormatVersion = 2
 	// fileKind tells a board's file from a result's.
 	fileKind     = "duplex board"
 	maxFileBytes = 512 << 20
@@ -157,8 +158,8 @@ func Load(path string) (*Board, error) {
 		return nil, fmt.Errorf("%s:%d: not a board's JSON: %w", path, line(syntax.Offset), err)
 	case f.Kind != fileKind:
 		return nil, fmt.Errorf("%s is not a board; \"duplex design\" writes one", path)
-	case f.Version != FormatVersion && (f.Version != 0 || !isMistyped):
-		return nil, fmt.Errorf("%s has format_version %d, and this duplex reads boards of version %d", path, f.Version, FormatVersion)
+	case (f.Version < 1 || f.Version > FormatVersion) && (f.Version != 0 || !isMistyped):
+		return nil, fmt.Errorf("%s has format_version %d, and this duplex reads boards of versions 1 to %d", path, f.Version, FormatVersion)
 	case isMistyped:
 		return nil, fmt.Errorf("%s:%d: %s cannot be a %s", path, line(mistyped.Offset), mistyped.Field, mistyped.Value)
 	case err != nil:

@@ -3,12 +3,10 @@ package board
 import (
 	"context"
 	"errors"
-	"fmt"
 
 	"github.com/duplex/duplex/circuit"
 	"github.com/duplex/duplex/netlist"
 	"github.com/duplex/duplex/sim"
-	"github.com/duplex/duplex/solver/flow"
 )
 
 // A network that follows its equations takes a few steps of the engine for each
@@ -55,7 +53,7 @@ func (p *probe) advance(ctx context.Context, seconds float64) (sample, error) {
 	p.transient.LimitSteps(before + int(p.allowance))
 	err := p.transient.Advance(ctx, seconds)
 	if errors.Is(err, sim.ErrStepBudget) {
-		err = fmt.Errorf("%w: it oscillates", flow.ErrNoRest)
+		err = errOscillates
 	}
 	if err != nil {
 		return sample{}, err
@@ -110,4 +108,8 @@ func (e *goEngine) run(ctx context.Context, period float64, count int, take func
 		take(s)
 	}
 	return nil
+}
+
+func (e *goEngine) linearise(context.Context) (*linearised, error) {
+	return &linearised{e.transient.SmallSignal(), e.nodes[:e.circuit.Graph.Flow.Len()]}, nil
 }

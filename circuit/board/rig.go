@@ -5,9 +5,8 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/duplex/duplex/circuit"
+	"github.com/duplex/duplex/circuit/parts"
 	"github.com/duplex/duplex/internal/restart"
 	"github.com/duplex/duplex/solver/flow"
 )
@@ -17,10 +16,6 @@ const (
 	finestStep = 30e-6
 	// benchStep does so in scaled units, where there are no converters.
 	benchStep = 3e-6
-	// A restart is read back while it is held, heldReadings times, and its DACs
-	// are corrected up to maxLoads times in all.
-	heldReadings = 4
-	maxLoads     = 3
 )
 
 // rig is one network of one circuit in an engine, behind its converters. Its
@@ -37,6 +32,8 @@ type rig struct {
 	seconds float64         // in all runs
 	began   float64         // s, at the last release
 
+	channels  []parts.ConverterErrors // of each state's ADC
+	kicks     []kick                  // nil until the first restart
 	now       []float64
 	zero      []float64 // of each state: what its net holds when it is read as 0
 	loadError []float64 // V, that each start DAC adds to make up for its reset path
@@ -46,20 +43,29 @@ type rig struct {
 
 func newRig(c *circuit.Circuit, index int, s *Settings) *rig {
 	states, blocks := c.Graph.Flow.Len(), len(c.Graph.Blocks)
-	return &rig{
+	r := &rig{
 		Circuit: c, network: c.Networks[index], settings: s, drive: circuit.Drive{Trim: make([]float64, states)},
 		now: make([]float64, states), zero: make([]float64, states), loadError: make([]float64, states), peaks: make([]float64, blocks), beyond: make([]float64, blocks),
 	}
+	if r.channels = make([]parts.ConverterErrors, states); c.Options.Level == circuit.OpAmpLevel {
+		for i := range r.channels {
+			r.channels[i] = c.Options.Chip.Channel(c.Net(r.network, circuit.Signal(i)), &c.Options.Parts.ADC)
+		}
+	}
+	return r
 }
 
 func (r *rig) flow() *flow.Flow { return r.Graph.Flow }
 
 func (r *rig) slow() float64 { return r.Options.Kappa.Slow() }
 
+// conversion returns the least slow κ between two readings.
+func (r *rig) conversion() float64 { return r.Options.Parts.ADC.Time / r.slow() }
+
 // follow returns what a run needs to know of the rig, if it goes by the ideal residual.
 func (r *rig) follow() restart.Settings {
 	f := r.flow()
-	s := restart.Settings{Residual: f.Residual}
+	s := restart.Settings{Residual: f.Residual, Conversion: r.conversion()}
 	for i := range f.Len() {
 		group, _ := f.Locate(i)
 		s.Kappa = append(s.Kappa, r.network.Kappa.Of(group)/r.slow())
@@ -79,61 +85,6 @@ func (r *rig) followUntrimmed() restart.Settings {
 	clear(r.flow().Part(flow.Z, s.Kappa))
 	clear(r.flow().Part(flow.Gamma, s.Kappa))
 	return s
-}
-
-// release begins a run from y, loaded as its DACs and reset paths make it.
-func (r *rig) release(ctx context.Context, y flow.State) (err error) {
-	if r.engine == nil {
-		if r.engine, err = newEngine(r.Circuit, r.network, y, r.settings); err != nil {
-			return err
-		}
-	}
-	r.log, r.began = nil, r.seconds
-	clear(r.loadError)
-	err = r.load(ctx, r.flow().Scale(y), 1)
-	clear(r.peaks)
-	clear(r.beyond)
-	return err
-}
-
-// Load restarts the network from y. A reset path is wrong by its resistors'
-// tolerance, so the held state is read back and corrected.
-func (r *rig) Load(ctx context.Context, y []float64) error { return r.load(ctx, y, maxLoads) }
-
-func (r *rig) load(ctx context.Context, y []float64, loads int) error {
-	step, hold := max(r.Options.DAC.Step(), r.Options.ADC.Step(), finestStep), r.ResetTime()/r.slow()
-	shift := float64(min(loads-1, 1)) // a first release is as in the deck
-	for try := 1; ; try++ {
-		r.drive.Start, r.drive.Reset = make([]float64, len(y)), circuit.Holding
-		for i, v := range y {
-			r.drive.Start[i] = r.convert(r.Options.DAC, r.loadError[i]-(v+shift*r.zero[i])/r.Scale(circuit.Signal(i)))
-		}
-		r.put()
-		// Only the end of the hold has settled.
-		const periods = 4 * heldReadings
-		held, count := make([]float64, len(y)), 0
-		if err := r.Read(ctx, hold/periods, periods, func(reading []float64) {
-			if count++; count > periods-heldReadings {
-				floats.AddScaled(held, 1.0/heldReadings, reading)
-			}
-		}); err != nil || loads == 1 {
-			r.drive.Reset = circuit.Released
-			r.put()
-			return err
-		}
-		worst := 0.0
-		for i, v := range y {
-			miss := (held[i] - v) / r.Scale(circuit.Signal(i))
-			if math.Abs(miss) > step && !overloads(r.Circuit, i, v/r.Scale(circuit.Signal(i))) {
-				r.loadError[i], worst = r.loadError[i]+miss, max(worst, math.Abs(miss))
-			}
-		}
-		if try == loads || worst <= 2*step {
-			r.drive.Reset = circuit.Released
-			r.put()
-			return nil
-		}
-	}
 }
 
 // put sets the DACs and the reset line to the drive.
@@ -158,7 +109,7 @@ func (r *rig) Now() []float64 { return r.now }
 func (r *rig) Read(ctx context.Context, period float64, count int, take func([]float64)) error {
 	err := r.engine.run(ctx, period*r.slow(), count, func(s sample) {
 		for i := range r.now {
-			r.now[i] = r.convert(r.Options.ADC, s.volts[i]+r.settings.readingError(r, i))*r.Scale(circuit.Signal(i)) - r.zero[i]
+			r.now[i] = r.convert(r.Options.ADC, r.channels[i].Apply(s.volts[i]))*r.Scale(circuit.Signal(i)) - r.zero[i]
 		}
 		for block, v := range s.volts {
 			r.peaks[block] = max(r.peaks[block], s.peaks[block])

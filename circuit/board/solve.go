@@ -31,6 +31,7 @@ const (
 type Settings struct {
 	circuit.Options
 	Engine   Engine             // default: Go
+	Noise    Noise              // default: on, except for chip 0
 	Trim     int                // most trim rounds for an equilibrium; 0 means DefaultTrim
 	Serial   bool               // simulate the networks in turn, with the same result
 	Timeout  time.Duration      // for each run of ngspice; 0 means the runner's own limit
@@ -38,18 +39,10 @@ type Settings struct {
 	Prove    float64            // as in solver.Settings
 	Proving  func(gap float64)  // likewise
 
-	record bool                            // log every drive, for a replay
-	noise  func(r *rig, state int) float64 // V, added to each reading if not nil
+	record bool // log every drive, for a replay
 }
 
 func (s *Settings) trimRounds() int { return max(cmp.Or(s.Trim, DefaultTrim), 0) }
-
-func (s *Settings) readingError(r *rig, state int) float64 {
-	if s.noise == nil {
-		return 0
-	}
-	return s.noise(r, state)
-}
 
 // Solve runs the supervisor with the design's two networks as its hardware. No
 // part changes on the way.
@@ -125,6 +118,10 @@ func (m *mounted) solve(ctx context.Context, seed uint64, start flow.State) (*so
 	})
 	if err != nil {
 		return nil, err
+	}
+	result.Warnings = append(result.Warnings, m.circuit.Warnings()...)
+	if e, ok := m.controllers[result.Network-1].engine.(*noisyEngine); ok && e.omitted != nil {
+		result.Warnings = append(result.Warnings, "the noise was left out, since the Go engine could not find it: "+e.omitted.Error())
 	}
 	if strained := m.strained(); len(strained) > 0 && m.spoilt(result) {
 		result.Warnings = append(result.Warnings, m.circuit.Describe(strained[0])+" overloaded")

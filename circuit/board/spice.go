@@ -54,15 +54,34 @@ func (e *spiceEngine) program(c *circuit.Circuit) {
 	}
 }
 
+// deck returns the bench as it stands, with a transient of so many seconds.
+func (e *spiceEngine) deck(seconds float64) (*netlist.Netlist, error) {
+	if e.bench.Transient = e.circuit.Transient(seconds); e.now == nil {
+		return e.bench, nil
+	}
+	return spice.Resume(e.bench, &wave.Table{Header: wave.Header{Names: e.columns}, Columns: slices.Collect(slices.Chunk(e.now, 1))})
+}
+
+// linearise hands ngspice's state to the Go engine, which takes an instant to find its currents.
+func (e *spiceEngine) linearise(ctx context.Context) (*linearised, error) {
+	deck, err := e.deck(e.circuit.Options.Kappa.Slow())
+	if err != nil {
+		return nil, err
+	}
+	twin, err := newGoEngine(e.circuit, e.network, deck)
+	if err == nil {
+		_, err = twin.advance(ctx, e.circuit.Options.Kappa.Fast()/100)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return twin.linearise(ctx)
+}
+
 func (e *spiceEngine) run(ctx context.Context, period float64, count int, take func(sample)) error {
-	e.bench.Transient = e.circuit.Transient(period * float64(count))
-	deck := e.bench
-	if e.now != nil {
-		last := wave.Table{Header: wave.Header{Names: e.columns}, Columns: slices.Collect(slices.Chunk(e.now, 1))}
-		var err error
-		if deck, err = spice.Resume(e.bench, &last); err != nil {
-			return err
-		}
+	deck, err := e.deck(period * float64(count))
+	if err != nil {
+		return err
 	}
 	times := make([]float64, count)
 	for i := range times {

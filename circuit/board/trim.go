@@ -1,6 +1,7 @@
 package board
 
 import (
+	"context"
 	"math"
 
 	"github.com/duplex/duplex/circuit"
@@ -60,22 +61,29 @@ func (t *trimmer) clear() {
 	t.drive.Trim = t.TrimVolts(t.trims)
 }
 
-// trim corrects the trim DACs by what a window has shown.
-func (t *trimmer) trim(w restart.Window) {
+// trim corrects the trim DACs by what a window has shown. The network runs on
+// while they are being set.
+func (t *trimmer) trim(ctx context.Context, w restart.Window) error {
 	for i := range t.trims {
 		if math.Abs(w.Last[i]-w.First[i]) > trimmedMotion*circuit.FullScale*t.Scale(circuit.Signal(i)) {
-			return
+			return nil
 		}
 	}
 	if t.clipped() {
-		return
+		return nil
 	}
 	for i, change := range t.errors(w) {
 		reach := math.Abs(t.TrimScale(i)) * t.Options.DAC.Range // so that none winds up
 		t.trims[i] = min(max(t.trims[i]+change, -reach), reach)
 	}
+	if latency := t.conversion() + t.Options.Parts.DAC.Time/t.slow(); latency > 0 {
+		if err := t.Read(ctx, latency, 1, func([]float64) {}); err != nil {
+			return err
+		}
+	}
 	t.drive.Trim = t.TrimVolts(t.trims)
 	t.put()
+	return nil
 }
 
 // errors returns the ideal rates less the circuit's own, over a window.

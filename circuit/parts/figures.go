@@ -18,9 +18,28 @@ type figure struct {
 const (
 	opAmpSection      = "opamp"
 	multiplierSection = "multiplier"
+	adcSection        = "adc"
+	dacSection        = "dac"
 )
 
-func (s *Set) figures() []figure {
+// ranged is a figure, with whether it may be zero outside its range too.
+type ranged struct {
+	figure
+	orZero bool
+}
+
+func (s *Set) figures() (all []ranged) {
+	for _, f := range s.basicFigures() {
+		all = append(all, ranged{f, false})
+	}
+	for _, f := range s.benchFigures() {
+		all = append(all, ranged{f, true})
+	}
+	return all
+}
+
+// basicFigures are those that every set must have.
+func (s *Set) basicFigures() []figure {
 	a, m := &s.OpAmp, &s.Multiplier
 	// The circuit's signals reach 10 V, and an op-amp adds a diode's drop.
 	const leastSwing = 10.5
@@ -49,6 +68,36 @@ func (s *Set) figures() []figure {
 	}
 }
 
+// benchFigures are those that may be zero, for a part without that fault.
+func (s *Set) benchFigures() []figure {
+	a, m := &s.OpAmp, &s.Multiplier
+	figures := []figure{
+		{opAmpSection, "noise", &a.Noise, quantity.NoiseDensity, 1e-10, 1e-6},
+		{opAmpSection, "phase_margin", &a.PhaseMargin, quantity.None, 20, 89},
+		{opAmpSection, "input_capacitance", &a.InputCapacitance, quantity.Farad, 0, 1e-9},
+		{opAmpSection, "current_limit", &a.CurrentLimit, quantity.Ampere, 1.5e-3, 10},
+		{opAmpSection, "swing_loss", &a.SwingLoss, quantity.Volt, 0, 5},
+		// A follower's clamp holds its input a diode's drop beyond 10 V.
+		{opAmpSection, "common_mode", &a.CommonMode, quantity.Volt, 10.8, 100},
+		{multiplierSection, "noise", &m.Noise, quantity.NoiseDensity, 0, 1e-4},
+		{multiplierSection, "bias", &m.Bias, quantity.Ampere, 0, 1e-5},
+		{multiplierSection, "nonlinearity_x", &m.NonlinearityX, quantity.None, 0, 0.02},
+		{multiplierSection, "nonlinearity_y", &m.NonlinearityY, quantity.None, 0, 0.02},
+		{"", "stray_capacitance", &s.StrayCapacitance, quantity.Farad, 0, 1e-9},
+		{"", "charge_injection", &s.ChargeInjection, quantity.Coulomb, 0, 1e-9},
+	}
+	converter := func(section string, c *Converter) {
+		figures = append(figures,
+			figure{section, "gain_error", &c.GainError, quantity.None, 0, 0.02},
+			figure{section, "offset", &c.Offset, quantity.Volt, 0, 0.1},
+			figure{section, "time", &c.Time, quantity.Second, 0, 1e-2},
+			figure{section, "power", &c.Power, quantity.Watt, 0, 100})
+	}
+	converter(adcSection, &s.ADC)
+	converter(dacSection, &s.DAC)
+	return figures
+}
+
 func (f figure) label() string {
 	if f.section == "" {
 		return f.key
@@ -56,8 +105,8 @@ func (f figure) label() string {
 	return f.section + ": " + f.key
 }
 
-func (f figure) check() error {
-	if *f.value >= f.least && *f.value <= f.most {
+func (f ranged) check() error {
+	if *f.value >= f.least && *f.value <= f.most || f.orZero && *f.value == 0 {
 		return nil
 	}
 	format := func(v float64) string {
@@ -66,5 +115,9 @@ func (f figure) check() error {
 		}
 		return quantity.Format(v, f.unit)
 	}
-	return fmt.Errorf("%s is %s, and must be between %s and %s", f.label(), format(*f.value), format(f.least), format(f.most))
+	zero := ""
+	if f.orZero && f.least > 0 {
+		zero = "0 for none, or "
+	}
+	return fmt.Errorf("%s is %s, and must be %sbetween %s and %s", f.label(), format(*f.value), zero, format(f.least), format(f.most))
 }

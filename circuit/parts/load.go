@@ -40,7 +40,7 @@ func Load(name string) (Set, error) {
 
 func decode(root *document.Node, path string) (Set, error) {
 	s := Precision()
-	top, err := s.section(root, "", "format_version", "base", opAmpSection, multiplierSection)
+	top, err := s.section(root, "", "format_version", "base", opAmpSection, multiplierSection, adcSection, dacSection)
 	if err != nil {
 		return s, err
 	}
@@ -63,10 +63,26 @@ func decode(root *document.Node, path string) (Set, error) {
 	if err := s.override(top, "", &s.Name); err != nil {
 		return s, err
 	}
-	if err := s.decodePart(top[opAmpSection], opAmpSection, &s.OpAmp.Name, &s.OpAmp.Model, "per_package"); err != nil {
-		return s, err
+	for _, p := range []part{
+		{opAmpSection, &s.OpAmp.Name, &s.OpAmp.Order, &s.OpAmp.PerPackage, &s.OpAmp.Model},
+		{multiplierSection, &s.Multiplier.Name, &s.Multiplier.Order, nil, &s.Multiplier.Model},
+		{adcSection, &s.ADC.Name, &s.ADC.Order, &s.ADC.PerPackage, nil},
+		{dacSection, &s.DAC.Name, &s.DAC.Order, &s.DAC.PerPackage, nil},
+	} {
+		if err := s.decodePart(top[p.section], p); err != nil {
+			return s, err
+		}
 	}
-	return s, s.decodePart(top[multiplierSection], multiplierSection, &s.Multiplier.Name, &s.Multiplier.Model)
+	return s, nil
+}
+
+// part is where a section's keys go, beside its figures. It has no key for a nil pointer.
+type part struct {
+	section    string
+	name       *string
+	order      *Order
+	perPackage *int
+	model      **Macromodel
 }
 
 // section returns a mapping's fields: a name, the section's figures, and more.
@@ -102,29 +118,53 @@ func (s *Set) override(fields document.Fields, section string, name *string) (er
 	return nil
 }
 
-func (s *Set) decodePart(n *document.Node, section string, name *string, model **Macromodel, more ...string) error {
+func (s *Set) decodePart(n *document.Node, p part) error {
 	if n == nil {
 		return nil
 	}
-	fields, err := s.section(n, section, append(more, "model")...)
+	keys := []string{"type", "package"}
+	if p.perPackage != nil {
+		keys = append(keys, "per_package")
+	}
+	if p.model != nil {
+		keys = append(keys, "model")
+	}
+	fields, err := s.section(n, p.section, keys...)
 	if err != nil {
 		return err
 	}
+	base := *p.name
 	if n := fields["model"]; n != nil {
-		if *model, err = decodeModel(n, section, filepath.Dir(s.Sources[0])); err != nil {
+		if *p.model, err = decodeModel(n, p.section, filepath.Dir(s.Sources[0])); err != nil {
 			return err
 		}
-		*name, s.Sources = (*model).Subcircuit, append(s.Sources, (*model).library.Files...)
+		*p.name, s.Sources = (*p.model).Subcircuit, append(s.Sources, (*p.model).library.Files...)
 	}
 	if n := fields["per_package"]; n != nil {
-		count, err := n.Number("opamp: per_package")
+		count, err := n.Number(p.section + ": per_package")
 		if err != nil {
 			return err
 		}
 		if count < 1 || count > 64 || count != math.Trunc(count) {
-			return n.Errorf("opamp: per_package must be a whole number from 1 to 64, not %g", count)
+			return n.Errorf("%s: per_package must be a whole number from 1 to 64, not %g", p.section, count)
 		}
-		s.OpAmp.PerPackage = int(count)
+		if int(count) != *p.perPackage {
+			*p.perPackage, *p.order = int(count), Order{}
+		}
 	}
-	return s.override(fields, section, name)
+	if err := s.override(fields, p.section, p.name); err != nil {
+		return err
+	}
+	if !strings.EqualFold(*p.name, base) {
+		*p.order = Order{} // the base's is of another part
+	}
+	if n := fields["type"]; n != nil {
+		if p.order.Type, err = n.Text(p.section + ": type"); err != nil {
+			return err
+		}
+	}
+	if n := fields["package"]; n != nil {
+		p.order.Package, err = n.Text(p.section + ": package")
+	}
+	return err
 }

@@ -60,12 +60,7 @@ var knobs = []knob{
 
 // withFast returns k scaled so that its smaller time constant is fast.
 func withFast(k flow.Kappa, fast float64) flow.Kappa {
-	return flow.Kappa{X: rounded(k.X/k.Fast()*fast, 12), Rest: rounded(k.Rest/k.Fast()*fast, 12)}
-}
-
-func rounded(v float64, digits int) float64 {
-	v, _ = strconv.ParseFloat(strconv.FormatFloat(v, 'e', digits-1, 64), 64) // it reads what it wrote
-	return v
+	return flow.Kappa{X: quantity.Round(k.X/k.Fast()*fast, 12), Rest: quantity.Round(k.Rest/k.Fast()*fast, 12)}
 }
 
 func (p Parameter) knob() (knob, error) {
@@ -150,7 +145,7 @@ func (a *Axis) spread(count int) {
 	}
 	a.Values = span(make([]float64, count), a.Values[0], a.Values[1])
 	for i, v := range a.Values {
-		if a.Values[i] = rounded(v, 6); a.Parameter.Whole() {
+		if a.Values[i] = quantity.Round(v, 6); a.Parameter.Whole() {
 			a.Values[i] = math.Round(v)
 		}
 	}

@@ -9,6 +9,7 @@ import (
 
 	"github.com/duplex/duplex/circuit"
 	"github.com/duplex/duplex/circuit/parts"
+	"github.com/duplex/duplex/internal/quantity"
 )
 
 // The kinds of part that a bill has beside the circuit's own.
@@ -59,7 +60,7 @@ type Line struct {
 // power. Vendors' macromodels are stood in for by their set's figures.
 func (s *Study) Bill(ctx context.Context) (*Bill, error) {
 	figures := *s
-	figures.Options.Parts.OpAmp.Model, figures.Options.Parts.Multiplier.Model = nil, nil
+	figures.Options.Parts = s.Options.Parts.WithoutMacromodels()
 	design, err := figures.design(ctx)
 	if err != nil {
 		return nil, err
@@ -87,7 +88,7 @@ func (s *Study) Bill(ctx context.Context) (*Bill, error) {
 			if p.Kind == circuit.Resistor {
 				total.Power += b.Supply * math.Abs(r.transient.Voltage(r.node(p.Pins[0]))-r.transient.Voltage(r.node(p.Pins[1]))) / p.Value
 			}
-			byValue[rounded(p.Value, 9)] = append(byValue[rounded(p.Value, 9)], p.Designator)
+			byValue[quantity.Round(p.Value, 9)] = append(byValue[quantity.Round(p.Value, 9)], p.Designator)
 		}
 		if kind.perPackage > 0 {
 			total.Packages = (total.Count + kind.perPackage - 1) / kind.perPackage

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/duplex/duplex/circuit/board"
+	"github.com/duplex/duplex/internal/quantity"
 	"github.com/duplex/duplex/solver"
 	"github.com/duplex/duplex/solver/flow"
 )
@@ -65,7 +66,7 @@ func (s *search) pair(fast float64) Pair { return Pair{s.at(fast).Kappa.X, s.at(
 func (s *search) try(ctx context.Context, fast ...float64) (bool, error) {
 	var points []Point
 	for _, v := range fast {
-		if v = rounded(v, 3); s.at(v).Options.Validate() == nil {
+		if v = quantity.Round(v, 3); s.at(v).Options.Validate() == nil {
 			points = append(points, Point{Values: []float64{v}})
 		}
 	}
@@ -161,8 +162,8 @@ func roundUp(v float64) float64 {
 	decade := math.Pow(10, math.Floor(math.Log10(v)))
 	for _, m := range []float64{1, 2, 5} {
 		if m*decade >= v {
-			return rounded(m*decade, 1)
+			return quantity.Round(m*decade, 1)
 		}
 	}
-	return rounded(10*decade, 1)
+	return quantity.Round(10*decade, 1)
 }

@@ -92,6 +92,7 @@ type Setup struct {
 	DACBits  int       `json:"dac_bits"`
 	DACRange float64   `json:"dac_range"`
 	Trim     int       `json:"trim"` // rounds at most
+	Noise    bool      `json:"noise"`
 	Seed     uint64    `json:"seed"`
 	Board    string    `json:"board,omitempty"` // SHA-256 of its file, if one was given
 }
@@ -108,7 +109,7 @@ func (s *Study) setup() (Setup, error) {
 	}
 	return Setup{
 		fmt.Sprintf("%x", hash.Sum(nil)), cmp.Or(s.Conditioning, flow.Auto), Pair{o.Kappa.X, o.Kappa.Rest}, o.Parts, o.Series.String(),
-		o.ADC.Bits, o.ADC.Range, o.DAC.Bits, o.DAC.Range, max(cmp.Or(s.Trim, board.DefaultTrim), 0), s.Seed, given,
+		o.ADC.Bits, o.ADC.Range, o.DAC.Bits, o.DAC.Range, max(cmp.Or(s.Trim, board.DefaultTrim), 0), s.Noise != board.NoiseOff, s.Seed, given,
 	}, err
 }
 
@@ -212,7 +213,7 @@ func (s *Study) chip(ctx context.Context, design *board.Design, number int, idea
 }
 
 func (s *Study) solve(ctx context.Context, design *board.Design, options circuit.Options, trim int, ideal solver.Point) Outcome {
-	r, err := design.Solve(ctx, board.Settings{Options: options, Trim: trim, Serial: true})
+	r, err := design.Solve(ctx, board.Settings{Options: options, Trim: trim, Noise: s.Noise, Serial: true})
 	if err != nil {
 		return Outcome{Status: solver.StatusOf(err), Reason: err.Error()}
 	}

@@ -27,6 +27,7 @@ type Study struct {
 	Options      circuit.Options
 	Board        *board.Board // if not nil, its units and ranges serve, and nothing is designed
 	Trim         int          // as in board.Settings, except that a sweep trims only if it is positive
+	Noise        board.Noise  // in whole solves
 	Seed         uint64       // of the swarm
 	Jobs         int          // simulations at a time; 0 means one for each core
 
@@ -38,7 +39,7 @@ type Study struct {
 func (s *Study) jobs() int { return cmp.Or(max(s.Jobs, 0), runtime.GOMAXPROCS(0)) }
 
 func (s *Study) settings() board.Settings {
-	return board.Settings{Options: s.Options.WithDefaults(), Trim: s.Trim, Serial: s.jobs() == 1}
+	return board.Settings{Options: s.Options.WithDefaults(), Trim: s.Trim, Noise: s.Noise, Serial: s.jobs() == 1}
 }
 
 // flow checks the study, and returns its problem's flow.
@@ -66,6 +67,15 @@ func (s *Study) designFor(ctx context.Context, f *flow.Flow, kappa flow.Kappa) (
 		return s.Board.Design(s.Problem, s.Seed)
 	}
 	return board.NewDesign(ctx, f, kappa, s.Seed)
+}
+
+// Margins returns each stage's phase margin and each state's noise, at rest.
+func (s *Study) Margins(ctx context.Context) (*board.Margins, error) {
+	design, err := s.design(ctx)
+	if err != nil {
+		return nil, err
+	}
+	return design.Margins(ctx, s.settings())
 }
 
 func (s *Study) step() {

@@ -1,17 +1,14 @@
 package main
 
 import (
-	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
-	"slices"
 
 	"github.com/urfave/cli/v2"
 
 	"github.com/duplex/duplex/circuit"
 	"github.com/duplex/duplex/circuit/board"
-	"github.com/duplex/duplex/circuit/parts"
 	"github.com/duplex/duplex/internal/atomicfile"
 	"github.com/duplex/duplex/internal/quantity"
 	"github.com/duplex/duplex/internal/safetext"
@@ -104,7 +101,7 @@ func (s *setup) testedDesign(c *cli.Context) (*board.Design, error) {
 	}
 	defer startProgress(c, "trying the board", -1).stop()
 	nominal := s.settings
-	nominal.Chip, nominal.Parts.OpAmp.Model, nominal.Parts.Multiplier.Model = 0, nil, nil
+	nominal.Chip, nominal.Parts = 0, nominal.Parts.WithoutMacromodels()
 	design, result, err := design.SolveOrRedesign(c.Context, nominal)
 	switch status := solver.StatusOf(err); {
 	case status == solver.NoRest || status == solver.Overloaded:
@@ -135,7 +132,7 @@ func (s *setup) readBoard(c *cli.Context, problemPath string) (err error) {
 		{"kappa1", given.Kappa.X == own.Kappa.X}, {"kappa2", given.Kappa.Rest == own.Kappa.Rest},
 		{"conditioning", readConditioning(c) == s.board.Plan.Conditioning}, {"series", given.Series == own.Series},
 		{"gain", given.Parts.OpAmp.Gain == own.Parts.OpAmp.Gain}, {"gbw", given.Parts.OpAmp.GBW == own.Parts.OpAmp.GBW},
-		{"parts", sameParts(given.Parts, own.Parts)},
+		{"parts", c.IsSet("parts") && s.board.UseParts(given.Parts)},
 		{"adc-bits", given.ADC.Bits == own.ADC.Bits}, {"adc-range", given.ADC.Range == own.ADC.Range},
 		{"dac-bits", given.DAC.Bits == own.DAC.Bits}, {"dac-range", given.DAC.Range == own.DAC.Range},
 	} {
@@ -143,9 +140,7 @@ func (s *setup) readBoard(c *cli.Context, problemPath string) (err error) {
 			return usagef("--%s differs from what the board %s was designed with; leave it out, or design another", flag.name, path)
 		}
 	}
-	if c.IsSet("parts") {
-		own.Parts = given.Parts // which has vendors' models loaded
-	} else if models := own.Parts.Macromodels(); models != nil {
+	if models := own.Parts.Macromodels(); models != nil && !c.IsSet("parts") {
 		return usagef("the board %s has the macromodel %s; give its parts file with --parts", path, safetext.Quote(models[0].Subcircuit))
 	}
 	chip := given.Chip
@@ -154,21 +149,9 @@ func (s *setup) readBoard(c *cli.Context, problemPath string) (err error) {
 	if s.fitted, err = s.board.Design(s.problem, s.seed); err != nil {
 		return usagef("%s, on %s: %w", problemPath, path, err)
 	}
+	warn(c, s.board.Warnings()...)
+	s.warnings = append(s.warnings, s.board.Warnings()...)
 	s.flow, s.boardFile = s.fitted.Graph().Flow, []string{path}
 	s.graph = func() (*circuit.Graph, error) { return s.fitted.Graph(), nil }
 	return nil
-}
-
-// sameParts reports whether two sets have the same figures and name the same models, wherever their files lie.
-func sameParts(a, b parts.Set) bool {
-	text := func(set parts.Set) []byte {
-		for _, model := range []**parts.Macromodel{&set.OpAmp.Model, &set.Multiplier.Model} {
-			if m := *model; m != nil {
-				*model = &parts.Macromodel{Subcircuit: m.Subcircuit, Pins: m.Pins}
-			}
-		}
-		data, _ := json.Marshal(set) // a valid set has only finite figures
-		return data
-	}
-	return slices.Equal(text(a), text(b))
 }

@@ -14,6 +14,7 @@ import (
 	"github.com/duplex/duplex/circuit/board"
 	"github.com/duplex/duplex/circuit/parts"
 	"github.com/duplex/duplex/internal/quantity"
+	"github.com/duplex/duplex/internal/safetext"
 	"github.com/duplex/duplex/solver/flow"
 	"github.com/duplex/duplex/solver/problem"
 )
@@ -36,6 +37,7 @@ func hardwareFlags(own ...cli.Flag) []cli.Flag {
 		text("gbw", "", "override the op-amp's gain-bandwidth `FREQUENCY`"),
 		&cli.StringFlag{Name: "board", Usage: "use the board in `FILE`, from \"duplex design\", unchanged", TakesFile: true},
 		&cli.Uint64Flag{Name: "chip", Usage: "draw `N` of offsets and tolerances; 0 is nominal parts"},
+		&cli.StringFlag{Name: "noise", Usage: "`on` or off: whether a solve has the parts' noise", DefaultText: "off for chip 0, on for the others"},
 		text("series", "", "round resistors to the `SERIES` E24, E96 or E192"),
 		&cli.IntFlag{Name: "trim", Value: board.DefaultTrim, Usage: "at most so many `ROUNDS` of trimming; 0 is off"},
 		&cli.IntFlag{Name: "adc-bits", Value: 16, Usage: "`BITS` of the ADCs that read the states"},
@@ -151,6 +153,9 @@ func readSettings(c *cli.Context) (s board.Settings, err error) {
 	}
 	if s.Prove, err = readProve(c); err != nil {
 		return s, err
+	}
+	if s.Noise = board.Noise(strings.ToLower(c.String("noise"))); c.IsSet("noise") && s.Noise != board.NoiseOn && s.Noise != board.NoiseOff {
+		return s, usagef("--noise must be on or off, not %s", safetext.Quote(c.String("noise")))
 	}
 	s.Chip, s.ADC.Bits, s.DAC.Bits = parts.Chip(c.Uint64("chip")), c.Int("adc-bits"), c.Int("dac-bits")
 	s.Serial, s.Timeout = c.Int("jobs") == 1, time.Duration(min(timeout, 1e9)*float64(time.Second))

@@ -48,6 +48,7 @@ func commands() []*cli.Command {
 		montecarloCommand(),
 		mergeCommand(),
 		budgetCommand(),
+		marginsCommand(),
 		bomCommand(),
 
 		// Problems and the paper.

@@ -26,11 +26,11 @@ func reportFlags(own ...cli.Flag) []cli.Flag {
 }
 
 // studyOutputs is the files that a study is to write; any may be empty.
-type studyOutputs struct{ json, csv, plot string }
+type studyOutputs struct{ json, csv, plot, deck string }
 
 // readOutputs reads reportFlags, and refuses before any work what could not be written.
 func readOutputs(c *cli.Context, inputs []string) (studyOutputs, error) {
-	o := studyOutputs{csv: c.String("csv"), plot: c.String("plot")}
+	o := studyOutputs{csv: c.String("csv"), plot: c.String("plot"), deck: c.String("deck")}
 	path, into := c.String("output"), &o.json
 	switch strings.ToLower(filepath.Ext(path)) {
 	case ".csv":
@@ -49,7 +49,7 @@ func (o studyOutputs) check(inputs []string) error {
 	if _, err := picture.FormatOf(o.plot); err != nil && o.plot != "" {
 		return badInput(err)
 	}
-	return checkOutputs(inputs, o.json, o.csv, o.plot)
+	return checkOutputs(inputs, o.json, o.csv, o.plot, o.deck)
 }
 
 // readStudy reads the argument and the flags that all studies share.
@@ -66,7 +66,8 @@ func readStudy(c *cli.Context) (*study.Study, studyOutputs, error) {
 	}
 	outputs, err := readOutputs(c, s.inputs())
 	return &study.Study{
-		Problem: s.problem, Conditioning: s.flow.Plan().Conditioning, Board: s.board, Options: s.settings.Options, Trim: s.settings.Trim, Seed: s.seed, Jobs: s.jobs,
+		Problem: s.problem, Conditioning: s.flow.Plan().Conditioning, Board: s.board, Options: s.settings.Options, Trim: s.settings.Trim,
+		Noise: s.settings.Noise, Seed: s.seed, Jobs: s.jobs,
 	}, outputs, err
 }
 
@@ -76,6 +77,7 @@ type studyReport struct {
 	table  func(io.Writer)
 	rows   func() [][]string // the first is the header
 	figure func() *plots.Figure
+	deck   func(io.Writer) error // of a study that has --deck
 }
 
 // deliver writes the files, all of them or none, and prints the result.
@@ -89,6 +91,7 @@ func (o studyOutputs) deliver(c *cli.Context, r studyReport) error {
 		{o.json, func(w io.Writer) error { return writeJSON(w, r.value) }},
 		{o.csv, func(w io.Writer) error { return csv.NewWriter(w).WriteAll(r.rows()) }},
 		{o.plot, func(w io.Writer) error { return r.figure().Write(w, o.plot) }},
+		{o.deck, r.deck},
 	} {
 		if file.path == "" {
 			continue

@@ -79,3 +79,9 @@ func scaled(text, digits string, power int) (float64, error) {
 	}
 	return value, nil
 }
+
+// Round returns the number of so many significant digits that is nearest to v.
+func Round(v float64, digits int) float64 {
+	v, _ = strconv.ParseFloat(strconv.FormatFloat(v, 'e', digits-1, 64), 64) // it reads what it wrote
+	return v
+}

@@ -24,7 +24,9 @@ const (
 	Farad         Unit = "F"
 	Watt          Unit = "W"
 	Joule         Unit = "J"
+	Coulomb       Unit = "C"
 	VoltPerSecond Unit = "V/s"
+	NoiseDensity  Unit = "V/√Hz"
 )
 
 // spellings lists, in lower case, how a unit may be written besides its symbol.
@@ -33,6 +35,8 @@ var spellings = map[Unit][]string{
 	Hertz:  {"hertz"},
 	Volt:   {"volts", "volt"},
 	Ohm:    {"ohms", "ohm"},
+
+	NoiseDensity: {"v/rthz", "v/sqrt(hz)", "v/sqrthz"},
 }
 
 // powers gives each prefix's power of ten, by its lower case; "m" is settled by prefixPower.
@@ -120,6 +124,10 @@ func example(unit Unit) string {
 		return "3M" + string(unit) + " or 3e6"
 	case VoltPerSecond:
 		return "13V/us or 13e6"
+	case NoiseDensity:
+		return "15nV/rtHz or 15e-9"
+	case Coulomb:
+		return "5pC or 5e-12"
 	default:
 		return "100u" + string(unit) + " or 1e-4"
 	}

@@ -71,17 +71,19 @@ type Settings struct {
 	Kappa []float64
 	// Step holds each state's least change that a reading shows.
 	Step []float64
+	// Conversion is the least time between two readings.
+	Conversion float64
 	// LongestWindow, if not 0, bounds the time between two calls of Trim.
 	LongestWindow float64
-	// Trim, if not nil, is given each window as it ends.
-	Trim func(Window)
+	// Trim, if not nil, is given each window as it ends. It may let time pass.
+	Trim func(context.Context, Window) error
 	// Free lets the network run without restarts. Its readings must have no noise.
 	Free bool
 }
 
 // Run follows a released network.
 type Run struct {
-	Time      float64   // since the release, without the resets
+	Time      float64   // since the release, without the resets and trims
 	Candidate []float64 // of the means at hand, the one with the least residual
 	Residual  float64   // of Candidate
 	Least     float64   // the residual when it last fell clearly
@@ -115,6 +117,7 @@ func (r *Run) Step(ctx context.Context) error {
 	if longest := r.settings.LongestWindow; longest > 0 {
 		duration = min(duration, max(longest, shortestWindow))
 	}
+	duration = max(duration, readings*r.settings.Conversion)
 	w, err := read(ctx, r.network, duration, r.settings.Step)
 	if err != nil {
 		return err
@@ -123,7 +126,9 @@ func (r *Run) Step(ctx context.Context) error {
 		w.Grain = r.settings.Step // a fast oscillation must not pass for noise
 	}
 	if r.settings.Trim != nil {
-		r.settings.Trim(w)
+		if err := r.settings.Trim(ctx, w); err != nil {
+			return err
+		}
 	}
 	if r.epoch.Duration == 0 {
 		r.anchor = w.Mean

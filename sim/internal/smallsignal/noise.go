@@ -2,6 +2,7 @@ package smallsignal
 
 import (
 	"math"
+	"math/rand/v2"
 
 	"github.com/duplex/duplex/sim/internal/device"
 	"github.com/duplex/duplex/sim/internal/mna"
@@ -31,12 +32,25 @@ func (t Transfer) PowerGain(rows mna.Pair) float64 {
 }
 
 // Density returns the power that a source of noise gives the output in each hertz.
-func (t Transfer) Density(n device.Noise) float64 {
-	density := n.White
-	if n.Flicker != 0 {
-		density += n.Flicker / math.Pow(t.hertz, n.Exponent)
+func (t Transfer) Density(n device.Noise) float64 { return density(n, t.hertz) * t.PowerGain(n.Rows) }
+
+func density(n device.Noise, hertz float64) float64 {
+	if n.Flicker == 0 {
+		return n.White
 	}
-	return density * t.PowerGain(n.Rows)
+	return n.White + n.Flicker/math.Pow(hertz, n.Exponent)
+}
+
+// DrawNoise returns the flows, by equation, of all sources of noise, each turned by a random
+// number of right angles. One of negative power, which no phasor can stand for, is left out.
+func (p *Point) DrawNoise(hertz float64, random *rand.Rand) []complex128 {
+	flows := make([]complex128, len(p.Y))
+	for _, n := range p.Noises() {
+		flow := complex(math.Sqrt(max(density(n, hertz), 0)), 0) * [...]complex128{1, 1i, -1, -1i}[random.Uint32()%4]
+		flows[n.Rows.Plus] += flow
+		flows[n.Rows.Minus] -= flow
+	}
+	return flows
 }
 
 // Noises returns the circuit's sources of noise, each of them white or flicker but not both. The

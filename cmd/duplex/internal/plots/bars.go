@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 
+	"github.com/duplex/duplex/circuit/board"
 	"github.com/duplex/duplex/circuit/study"
 	"github.com/duplex/duplex/internal/quantity"
 	"github.com/duplex/duplex/internal/safetext"
@@ -43,6 +44,21 @@ func Bill(b *study.Bill) *Figure {
 	}
 	return newFigure(fmt.Sprintf("%s with %s parts: %s a solve", safetext.Name(b.Problem), safetext.Name(b.Parts), quantity.Format(b.Energy, quantity.Joule)),
 		[]*plot.Plot{counts.panel("parts", "count"), power.panel("estimated supply power", "W")})
+}
+
+// Margins draws the stages with the least phase margin, and the noisiest states.
+func Margins(m *board.Margins) *Figure {
+	var stages, states bars
+	for _, s := range m.Stages {
+		stages = append(stages, bar{s.Part, s.PhaseMargin})
+	}
+	for _, s := range m.States {
+		states = append(states, bar{s.Node, 1e6 * s.Noise})
+	}
+	f := newFigure(fmt.Sprintf("%s with %s parts, at rest", safetext.Name(m.Problem), safetext.Name(m.Parts)),
+		[]*plot.Plot{stages.panel("the least phase margins", "degrees"), states.panel("the noisiest states", "µV rms")})
+	f.note = fmt.Sprintf("Simulated. A stage should keep %g°, and an ADC step is %s.", board.LeastPhaseMargin, quantity.Format(m.ADCStep, quantity.Volt))
+	return f
 }
 
 type bar struct {
