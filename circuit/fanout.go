@@ -67,15 +67,14 @@ func (l *lowering) buffer(o output, in, out string) {
 	if l.Graph.Blocks[s].Kind == Product && o.polarity == l.polarity[s] {
 		swing = set.Multiplier.Swing
 	}
-	if limit := set.OpAmp.CommonMode; limit == 0 || swing <= limit {
-		l.add(s, Buffer, OpAmp, "X"+out, 0, in, out, out)
-		return
+	if limit := set.OpAmp.CommonMode; limit > 0 && swing > limit {
+		clamped := out + "_clamp"
+		l.resistor(s, Buffer, clamped, clampResistance, in, clamped)
+		l.add(s, Buffer, Diode, "D"+out+"_up", 0, clamped, PositiveReference)
+		l.add(s, Buffer, Diode, "D"+out+"_down", 0, NegativeReference, clamped)
+		in = clamped
 	}
-	clamped := out + "_in"
-	l.add(s, Buffer, OpAmp, "X"+out, 0, clamped, out, out)
-	l.resistor(s, Buffer, clamped, clampResistance, in, clamped)
-	l.add(s, Buffer, Diode, "D"+out+"_up", 0, clamped, PositiveReference)
-	l.add(s, Buffer, Diode, "D"+out+"_down", 0, NegativeReference, clamped)
+	l.add(s, Buffer, OpAmp, "X"+out, 0, in, out, out)
 }
 
 // capacity returns the conductance with which an output of the given rating

@@ -117,7 +117,9 @@ func TestValuesCanBeBoughtAndDriven(t *testing.T) {
 						t.Errorf("%s: %s is %g Ω", name, e.Name, ohms)
 					}
 					for _, net := range e.Nodes {
-						load[strings.TrimSuffix(net, "_amp")] += 1 / e.Value.Value
+						if !strings.HasSuffix(e.Nodes[1], "_clamp") { // which conducts only in an overload
+							load[strings.TrimSuffix(net, "_amp")] += 1 / e.Value.Value
+						}
 					}
 				case e.Ref == multiplierModel:
 					for _, net := range e.Nodes[:3] {

@@ -182,9 +182,9 @@ func TestDamagedBoardFiles(t *testing.T) {
 	for want, damaged := range map[string]string{
 		"not a board's JSON":             text[:len(text)/2],
 		"is not a board":                 `{"format_version": 1, "status": "solved"}`,
-		"format_version 2":               strings.Replace(text, `"format_version": 1`, `"format_version": 2`, 1),
+		"format_version 3":               strings.Replace(text, `"format_version": 2`, `"format_version": 3`, 1),
 		":4: kappa1 cannot be a string":  strings.Replace(text, `"kappa1": 0.001`, `"kappa1": "1ms"`, 1),
-		":3: format_version cannot be":   strings.Replace(text, `"format_version": 1`, `"format_version": "1"`, 1),
+		":3: format_version cannot be":   strings.Replace(text, `"format_version": 2`, `"format_version": "2"`, 1),
 		"is not what the board's scales": strings.Replace(text, `"value":20000}`, `"value":22000}`, 1),
 		"a unit must be positive":        strings.Replace(text, `"cost": `, `"cost": -`, 1),
 		"confidence must be":             strings.Replace(text, `"confidence": 0.95`, `"confidence": 95`, 1),

@@ -89,7 +89,7 @@ var typeset = strings.NewReplacer(
 	"mu'", "μᵀ", "x' ", "xᵀ", "L'", "Lᵀ", "phi'", "φ′", "z0", "z₀", "^2", "²", ")+", ")₊", "-", "−", "+ l ", "+ ℓ ", "bound l", "bound ℓ",
 	"beta", "β", "lambda", "λ", "gamma", "γ", "Phi", "Φ", "phi", "φ", "Sigma", "Σ", "sigma", "σ")
 
-// stagesOf splits a block's parts into its own stage, its inverter and its buffers.
+// stagesOf splits a block's parts into its own stage, its inverter, and its buffers with their clamps.
 func stagesOf(c *circuit.Circuit, n *circuit.Network, s circuit.Signal) (stages []*stage) {
 	b := &c.Graph.Blocks[s]
 	own := &stage{heading: []string{c.Describe(s), typeset.Replace(b.Family.Equation)}}
@@ -101,8 +101,13 @@ func stagesOf(c *circuit.Circuit, n *circuit.Network, s circuit.Signal) (stages 
 		case circuit.Inverter:
 			into = inverter
 		case circuit.Buffer:
-			into = &stage{heading: []string{"buffer of " + b.Name}}
-			stages = append(stages, into)
+			switch p.Kind {
+			case circuit.Resistor:
+				stages = append(stages, &stage{heading: []string{"clamp for a buffer of " + b.Name}})
+			case circuit.OpAmp:
+				stages = append(stages, &stage{heading: []string{"buffer of " + b.Name}})
+			}
+			into = stages[len(stages)-1]
 		}
 		into.parts = append(into.parts, &part{Part: p, value: valueOf(c, p)})
 	}

@@ -7,7 +7,7 @@ import (
 	"github.com/duplex/duplex/circuit"
 )
 
-// A stage is one op-amp with what is round it, or a lone multiplier. It is laid
+// A stage is one op-amp with what is round it, a lone multiplier, or a clamp. It is laid
 // out as a ladder: its own nets are vertical rails in fixed columns, and each
 // part lies on a row in a slot between two columns. Slot k is right of column k.
 type stage struct {
@@ -97,8 +97,12 @@ func (s *stage) orient(p *part, dacs []*part) {
 // shortest first. A rectifier's second output goes below.
 func (s *stage) place() {
 	amps := s.find(circuit.OpAmp)
-	if len(amps) == 0 {
-		s.rails = map[string]int{s.parts[0].Pins[3]: outColumn}
+	if first := s.parts[0]; len(amps) == 0 {
+		s.rails = map[string]int{first.Pins[len(first.Pins)-1]: outColumn}
+		for i := 0; i < len(s.parts) && first.Kind != circuit.Multiplier; i++ {
+			s.orient(s.parts[i], nil)
+			s.parts[i].row = -i
+		}
 		return
 	}
 	amps[0].slot = sumColumn
