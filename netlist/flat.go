@@ -19,7 +19,7 @@ type Device struct {
 	Value    float64
 	HasValue bool               // false if a Shape or a Model stands in for it
 	Control  int                // of an F, H or W: the index of the controlling device
-	Params   map[string]float64 // the card's own, such as ic; usually nil
+	Params   map[string]float64 // the card's own, such as ic; usually nil, and may be shared
 	Model    *FlatModel         // if the card names one; shared
 	AC       complex128         // of a source
 	Shape    Shape

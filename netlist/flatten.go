@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"math/cmplx"
+	"slices"
 	"strconv"
 	"strings"
 )
@@ -281,8 +282,13 @@ func (f *flattener) device(in *instance, k *card, nodes []int) (err error) {
 	f.Devices = f.Devices[:len(f.Devices)+1] // never moves: links point into it
 	d := &f.Devices[len(f.Devices)-1]
 	d.Name, d.Kind, d.Nodes, d.Place = in.deviceName(k.name), k.Kind(), nodes, k.Place
-	if d.Params, err = in.numbers(k.Params); err != nil {
-		return err
+	if d.Params = k.params; d.Params == nil && len(k.Params) > 0 {
+		if d.Params, err = in.numbers(k.Params); err != nil {
+			return err
+		}
+		if arePlain(k.Params) {
+			k.params = d.Params
+		}
 	}
 	if k.formula != nil {
 		return f.behavioral(in, k, d)
@@ -397,13 +403,15 @@ func (env *environment) numbers(params []Param) (map[string]float64, error) {
 	return values, env.budget.spend(linkWork * len(params))
 }
 
+// arePlain says whether parameters are all numbers, and so the same in every instance.
+func arePlain(params []Param) bool {
+	return !slices.ContainsFunc(params, func(p Param) bool { return p.Value == nil || p.Value.Op != Literal })
+}
+
 // model evaluates a card's model, once for each instance of the subcircuit that
 // defines it, or once in all if its parameters are plain numbers.
 func (env *environment) model(k *card) (*FlatModel, error) {
-	plain := true
-	for _, p := range k.model.Params {
-		plain = plain && p.Value != nil && p.Value.Op == Literal
-	}
+	plain := arePlain(k.model.Params)
 	for env.caller != nil && (plain || env.scope != k.owner) {
 		env = env.caller
 	}

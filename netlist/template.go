@@ -28,6 +28,7 @@ type card struct {
 	model   *Model
 	owner   *scope // of the model
 	formula *formula
+	params  map[string]float64 // if all instances share them
 	// Of a card that was kept as text: whether its Value is a formula, and the elements
 	// whose currents it reads.
 	isFormula bool

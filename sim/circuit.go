@@ -7,23 +7,29 @@ import (
 
 	"github.com/duplex/duplex/netlist"
 	"github.com/duplex/duplex/sim/internal/device"
-	"github.com/duplex/duplex/sim/internal/mna"
 )
 
 // Circuit is a compiled netlist. It is immutable, so any number of runs may use
 // it at once.
 type Circuit struct {
 	deck    *netlist.Netlist
-	flat    *netlist.Flat
 	options options
-	// nodeIndex returns the nodes by name.
-	nodeIndex func() map[string]int32
+	// These return the nodes and the sources by name.
+	nodeIndex, sourceIndex func() map[string]int32
 
-	layout      *mna.Layout
-	equations   *device.Circuit
-	columns     []column
-	sourceIndex map[string]int // by name
-	warnings    []string
+	whole     func() *part
+	parts     []*part  // that .tran steps apart; most circuits have only the whole
+	faultAtDC error    // of the topology
+	columns   []string // the signals that are written out
+	warnings  []string
+}
+
+// A part is the equations of a circuit, or of a part of it that no other acts on.
+type part struct {
+	*device.Circuit
+	observed []int32 // the unknowns that are written out
+	columns  []int32 // their places among the circuit's, unless it is the whole
+	warnings []string
 }
 
 // Warnings tells of what was doubtful in the netlist.
@@ -45,8 +51,8 @@ type Source struct{ index int }
 
 // Source finds an independent voltage or current source by name.
 func (c *Circuit) Source(name string) (Source, error) {
-	if i, ok := c.sourceIndex[strings.ToLower(name)]; ok {
-		return Source{i}, nil
+	if i, ok := c.sourceIndex()[strings.ToLower(name)]; ok {
+		return Source{int(i)}, nil
 	}
 	return Source{}, fmt.Errorf("the circuit has no independent source %q", name)
 }

@@ -4,33 +4,28 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/duplex/duplex/netlist"
 )
 
-// A column is a signal that is written out.
-type column struct {
-	name    string
-	unknown int32
-}
-
 // savedProbes returns what .save names, or else every node and branch current.
-func (c *Circuit) savedProbes() ([]netlist.Probe, error) {
+func (x *expansion) savedProbes() ([]netlist.Probe, error) {
 	var probes []netlist.Probe
-	if len(c.deck.Save) == 0 || slices.ContainsFunc(c.deck.Save, func(name string) bool { return strings.EqualFold(name, "all") }) {
-		for node := 1; node < len(c.flat.Nodes); node++ {
+	if len(x.deck.Save) == 0 || slices.ContainsFunc(x.deck.Save, func(name string) bool { return strings.EqualFold(name, "all") }) {
+		for node := 1; node < len(x.layout.Flat.Nodes); node++ {
 			probes = append(probes, netlist.Probe{Index: node})
 		}
-		for i := range c.flat.Devices {
-			if c.layout.HasCurrent(i) {
+		for i := range x.layout.Flat.Devices {
+			if x.layout.HasCurrent(i) {
 				probes = append(probes, netlist.Probe{Current: true, Index: i})
 			}
 		}
 		return probes, nil
 	}
-	seen := map[netlist.Probe]bool{}
-	for _, name := range c.deck.Save {
-		p, ok := c.findProbe(strings.ToLower(name))
+	seen, currents := make(map[netlist.Probe]bool, len(x.deck.Save)), sync.OnceValue(x.currents)
+	for _, name := range x.deck.Save {
+		p, ok := x.findProbe(strings.ToLower(name), currents)
 		if strings.HasPrefix(name, "@") {
 			return nil, fmt.Errorf(".save: the Go engine does not record %q; %w", name, netlist.ErrNeedsNgspice)
 		}
@@ -44,24 +39,35 @@ func (c *Circuit) savedProbes() ([]netlist.Probe, error) {
 	return probes, nil
 }
 
-func (c *Circuit) findProbe(name string) (netlist.Probe, bool) {
+// findProbe looks up a node, or a current among those given by name.
+func (x *expansion) findProbe(name string, currents func() map[string]int) (netlist.Probe, bool) {
 	if device, ok := strings.CutPrefix(name, "i("); ok {
-		device = strings.TrimSuffix(device, ")")
-		i := slices.IndexFunc(c.flat.Devices, func(d netlist.Device) bool { return d.Name == device })
-		return netlist.Probe{Current: true, Index: i}, i >= 0 && c.layout.HasCurrent(i)
+		i, ok := currents()[strings.TrimSuffix(device, ")")]
+		return netlist.Probe{Current: true, Index: i}, ok
 	}
-	node, ok := c.nodeIndex()[strings.TrimSuffix(strings.TrimPrefix(name, "v("), ")")]
+	node, ok := x.nodeIndex()[strings.TrimSuffix(strings.TrimPrefix(name, "v("), ")")]
 	return netlist.Probe{Index: int(node)}, ok
 }
 
-func (c *Circuit) columnsOf(probes []netlist.Probe) []column {
-	columns := make([]column, len(probes))
-	for k, p := range probes {
-		if columns[k].unknown = c.layout.Probe(p); p.Current {
-			columns[k].name = "i(" + c.flat.Devices[p.Index].Name + ")"
-		} else {
-			columns[k].name = "v(" + c.flat.Nodes[p.Index] + ")"
+// currents returns by name the devices whose currents can be saved.
+func (x *expansion) currents() map[string]int {
+	index := map[string]int{}
+	for i := range x.layout.Flat.Devices {
+		if x.layout.HasCurrent(i) {
+			index[x.layout.Flat.Devices[i].Name] = i
 		}
 	}
-	return columns
+	return index
+}
+
+func (x *expansion) columnNames() []string {
+	names := make([]string, len(x.saved))
+	for k, p := range x.saved {
+		if p.Current {
+			names[k] = "i(" + x.layout.Flat.Devices[p.Index].Name + ")"
+		} else {
+			names[k] = "v(" + x.layout.Flat.Nodes[p.Index] + ")"
+		}
+	}
+	return names
 }

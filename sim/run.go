@@ -1,16 +1,10 @@
 package sim
 
 import (
-	"cmp"
 	"context"
 	"errors"
-	"fmt"
-	"math"
 
-	"github.com/duplex/duplex/netlist"
-	"github.com/duplex/duplex/sim/internal/mna"
 	"github.com/duplex/duplex/sim/internal/newton"
-	"github.com/duplex/duplex/sim/internal/transient"
 	"github.com/duplex/duplex/sim/wave"
 )
 
@@ -33,7 +27,10 @@ func (c *Circuit) RunAll(ctx context.Context, sink wave.Sink, s Settings) (Stats
 }
 
 func (c *Circuit) run(ctx context.Context, sink wave.Sink, s Settings, all bool) (Stats, error) {
-	r := &runner{Circuit: c, sink: sink, settings: s, stats: Stats{Unknowns: len(c.layout.Unknowns) - 1}}
+	r := &runner{Circuit: c, sink: sink, settings: s}
+	for _, p := range c.parts {
+		r.stats.Unknowns += len(p.Unknowns) - 1
+	}
 	err := s.check()
 	if all && err == nil {
 		err = c.CheckAnalyses()
@@ -77,7 +74,7 @@ func (c *Circuit) CheckAnalyses() error {
 			return card.Place.Errorf(".noise: %w", err)
 		}
 	}
-	return c.layout.Check(mna.AtDC, c.options.Shunt != 0)
+	return c.faultAtDC
 }
 
 // runner performs a netlist's analyses.
@@ -89,32 +86,29 @@ type runner struct {
 	bias     *SmallSignal // the operating point, once it is found
 }
 
-func (r *runner) count(e *newton.Equations) {
-	r.stats.Iterations += e.Iterations
-	r.stats.Factorisations += e.Factorisations
+func (s *Stats) count(e *newton.Equations) {
+	s.Iterations += e.Iterations
+	s.Factorisations += e.Factorisations
 }
 
 func (c *Circuit) header(analysis wave.Analysis, names ...string) wave.Header {
-	for _, column := range c.columns {
-		names = append(names, column.name)
-	}
-	return wave.Header{Title: c.deck.Title, Analysis: analysis, Names: names}
+	return wave.Header{Title: c.deck.Title, Analysis: analysis, Names: append(names, c.columns...)}
 }
 
 // findBias finds the operating point that .op, .ac and .noise share.
 func (r *runner) findBias(ctx context.Context) (err error) {
 	if r.bias == nil {
-		e := newton.New(r.equations)
-		defer r.count(e)
-		r.bias, err = r.solveBias(ctx, e, r.flat.Guesses)
+		e := newton.New(r.whole().Circuit)
+		defer r.stats.count(e)
+		r.bias, err = r.solveBias(ctx, e, e.Guesses)
 	}
 	return err
 }
 
 // appendSaved appends the saved unknowns of y to a row.
 func (c *Circuit) appendSaved(row, y []float64) []float64 {
-	for _, column := range c.columns {
-		row = append(row, y[column.unknown])
+	for _, unknown := range c.whole().observed {
+		row = append(row, y[unknown])
 	}
 	return row
 }
@@ -135,65 +129,4 @@ func (r *runner) operatingPoint(ctx context.Context) error {
 		return err
 	}
 	return r.plot(r.header(wave.OperatingPoint), r.appendSaved(nil, r.bias.point.Y))
-}
-
-func checkCard(card *netlist.Transient) error {
-	if card != nil && !(card.Step > 0 && card.Start >= 0 && card.Stop > card.Start && card.MaxStep >= 0 && card.Stop <= math.MaxFloat64) {
-		return errors.New(".tran needs a positive step, and a stop time after its start")
-	}
-	return nil
-}
-
-// initialVoltages returns the start of a transient with uic.
-func (c *Circuit) initialVoltages() []float64 {
-	y := c.layout.NewVector()
-	for _, given := range [...]map[int]float64{c.flat.Guesses, c.flat.Initial} {
-		for node, volts := range given {
-			y[node] = volts
-		}
-	}
-	y[0] = 0
-	return y
-}
-
-// transientConfig leaves the times to the caller.
-func (c *Circuit) transientConfig(s Settings) transient.Config {
-	config := transient.Config{RelTol: cmp.Or(s.RelTol, c.options.reltol), FullScale: s.FullScale, Volts: c.options.vntol, Amperes: c.options.abstol}
-	config.Negligible = max(c.options.vntol-usualVntol, 0)
-	for _, column := range c.columns {
-		config.Observed = append(config.Observed, column.unknown)
-	}
-	return config
-}
-
-func transientStats(in *transient.Integrator) Stats {
-	return Stats{
-		Unknowns: len(in.Unknowns) - 1, Steps: in.Stepper().Steps, Rejected: in.Stepper().Rejected,
-		Iterations: in.Iterations, Factorisations: in.Factorisations, Warning: in.Warning,
-	}
-}
-
-func (r *runner) transient(ctx context.Context) (err error) {
-	card, e, y := r.deck.Transient, newton.New(r.equations), r.initialVoltages()
-	defer r.count(e)
-	if !card.UseInitial {
-		if err := newton.NewSearch(e).OperatingPoint(ctx, y, mna.AtDCHeld, r.flat.Guesses); err != nil {
-			return fmt.Errorf("no operating point to start from: %w", err)
-		}
-	}
-	const leastRows = 50
-	config := r.transientConfig(r.settings)
-	config.CardStep = min(cmp.Or(card.MaxStep, card.Step), (card.Stop-card.Start)/leastRows)
-	config.Detail, config.Stop = min(config.CardStep, card.Step), card.Stop
-	steps := transient.New(e, y, card.UseInitial, config)
-	steps.MaxSteps = r.settings.MaxSteps
-	if err := r.sink.Begin(r.header(wave.Transient, "time")); err != nil {
-		return err
-	}
-	r.stats.Omitted, err = steps.Record(ctx, r.sink, card.Start, !card.UseInitial)
-	r.stats.Warning = steps.Warning
-	if r.stats.Steps, r.stats.Rejected = steps.Stepper().Steps, steps.Stepper().Rejected; err != nil {
-		return err
-	}
-	return r.sink.End()
 }

@@ -28,15 +28,15 @@ func (c *Circuit) sweptOf(card *netlist.DC) (list []swept, err error) {
 	}
 	for i := range card.Sweeps {
 		s := swept{Sweep: &card.Sweeps[i]}
-		source, isSource := c.sourceIndex[strings.ToLower(s.Name)]
+		source, isSource := c.sourceIndex()[strings.ToLower(s.Name)]
 		element := slices.IndexFunc(c.deck.Elements, func(e netlist.Element) bool {
 			return strings.EqualFold(e.Name, s.Name) && e.Kind() == netlist.Resistor && e.Opaque == ""
 		})
 		switch {
-		case isSource && c.equations.Sources[source].Kind == netlist.VoltageSource:
-			s.axis, s.source = "v(v-sweep)", source
+		case isSource && c.whole().Sources[source].Kind == netlist.VoltageSource:
+			s.axis, s.source = "v(v-sweep)", int(source)
 		case isSource:
-			s.axis, s.source = "i(i-sweep)", source
+			s.axis, s.source = "i(i-sweep)", int(source)
 		case strings.EqualFold(s.Name, "temp"):
 			s.axis, s.edit = "temp-sweep", func(deck *netlist.Netlist, celsius float64) {
 				deck.Options = append(slices.Clip(deck.Options), netlist.Option{Name: "temp", Value: strconv.FormatFloat(celsius, 'g', -1, 64)})
@@ -68,7 +68,7 @@ func (r *runner) dc(ctx context.Context, card *netlist.DC) (err error) {
 		return err
 	}
 	s.use(r.Circuit)
-	defer func() { r.count(s.search.Equations) }()
+	defer func() { r.stats.count(s.search.Equations) }()
 	if err := r.sink.Begin(r.header(wave.DC, s.swept[0].axis)); err != nil {
 		return err
 	}
@@ -96,10 +96,10 @@ func (r *runner) dc(ctx context.Context, card *netlist.DC) (err error) {
 
 // use goes on in a circuit of the same shape.
 func (s *dcSweep) use(c *Circuit) {
-	e := newton.New(c.equations)
+	e := newton.New(c.whole().Circuit)
 	e.Drive.Steady()
 	if s.search != nil {
-		s.count(s.search.Equations)
+		s.stats.count(s.search.Equations)
 		e.RestoreStates(s.search.SaveStates(nil))
 	}
 	s.search = newton.NewSearch(e)
@@ -126,7 +126,7 @@ func (s *dcSweep) solve(ctx context.Context, values []float64, first bool) error
 	}
 	if first || len(s.y) != len(s.search.Unknowns) {
 		s.y = s.search.NewVector()
-		return s.search.OperatingPoint(ctx, s.y, mna.AtDC, s.flat.Guesses)
+		return s.search.OperatingPoint(ctx, s.y, mna.AtDC, s.search.Guesses)
 	}
 	return s.search.Continue(ctx, s.y)
 }

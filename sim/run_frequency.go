@@ -41,7 +41,7 @@ func (r *runner) ac(ctx context.Context, card *netlist.AC) error {
 	}
 	h, stimulus := wave.Header{Title: r.deck.Title, Analysis: wave.AC, Names: []string{"frequency"}, Complex: true}, r.Stimulus()
 	for _, column := range r.columns {
-		re, im := wave.Parts(column.name)
+		re, im := wave.Parts(column)
 		h.Names = append(h.Names, re, im)
 	}
 	return r.sweepFrequency(ctx, h, card.List(), func(row []float64, hertz float64) ([]float64, error) {
@@ -49,8 +49,8 @@ func (r *runner) ac(ctx context.Context, card *netlist.AC) error {
 		if err != nil {
 			return nil, err
 		}
-		for _, column := range r.columns {
-			row = append(row, real(phasors.values[column.unknown]), imag(phasors.values[column.unknown]))
+		for _, unknown := range r.whole().observed {
+			row = append(row, real(phasors.values[unknown]), imag(phasors.values[unknown]))
 		}
 		return row, nil
 	})
@@ -75,7 +75,7 @@ func (c *Circuit) noisePorts(card *netlist.Noise) (Output, *device.Source, error
 	case card.Start == 0:
 		return nil, nil, errors.New("the start must be above 0 Hz")
 	}
-	return Output{plus: 1, minus: -1}, &c.equations.Sources[source.index], nil
+	return Output{plus: 1, minus: -1}, &c.whole().Sources[source.index], nil
 }
 
 // noiseSums follows the sources of noise through a sweep.
@@ -91,11 +91,11 @@ type noiseSums struct {
 }
 
 // listElements gives every element that makes noise a column.
-func (s *noiseSums) listElements(flat *netlist.Flat) {
+func (s *noiseSums) listElements(names []string) {
 	columns := map[int32]int{}
 	for _, n := range s.noises {
 		if _, ok := columns[n.Device]; !ok {
-			columns[n.Device], s.names = len(s.names), append(s.names, "onoise_"+flat.Devices[n.Device].Name)
+			columns[n.Device], s.names = len(s.names), append(s.names, "onoise_"+names[n.Device])
 		}
 		s.column = append(s.column, columns[n.Device])
 	}
@@ -139,7 +139,7 @@ func (r *runner) noise(ctx context.Context, card *netlist.Noise) error {
 	point, weights := r.bias.point, r.weights(output)
 	sums := noiseSums{noises: point.Noises(), last: make([]float64, len(point.Noises()))}
 	if card.ByElement {
-		sums.listElements(r.flat)
+		sums.listElements(r.whole().DeviceNames)
 	}
 	spectrum := wave.Header{
 		Title: r.deck.Title, Analysis: wave.NoiseSpectrum,

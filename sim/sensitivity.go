@@ -37,7 +37,10 @@ func (tr *Transient) Sensitivities(outputs []Output, params ...string) ([]Sensit
 		}
 		a.responses = append(a.responses, response)
 	}
-	list := a.resistors()
+	list, err := a.resistors()
+	if err != nil {
+		return nil, err
+	}
 	for _, param := range params {
 		more, err := a.instances(strings.ToLower(param))
 		if err != nil {
@@ -50,7 +53,7 @@ func (tr *Transient) Sensitivities(outputs []Output, params ...string) ([]Sensit
 
 // weights returns an output's, by unknown.
 func (c *Circuit) weights(output Output) []float64 {
-	weights := c.layout.NewVector()
+	weights := c.whole().NewVector()
 	for node, weight := range output {
 		weights[node.unknown] = weight
 	}
@@ -71,20 +74,24 @@ func (a *sensitivities) credit(s *Sensitivity, rows mna.Pair, rate float64) {
 	}
 }
 
-func (a *sensitivities) resistors() (list []Sensitivity) {
+func (a *sensitivities) resistors() (list []Sensitivity, err error) {
+	flat, err := a.deck.Flatten()
+	if err != nil {
+		return nil, err
+	}
 	spelling := map[string]string{}
 	for _, e := range a.deck.Elements {
 		spelling[strings.ToLower(e.Name)] = e.Name
 	}
-	for _, term := range a.equations.Resistances {
-		d := &a.flat.Devices[term.Device]
+	for _, term := range a.whole().Resistances {
+		d := &flat.Devices[term.Device]
 		if name, ok := spelling[d.Name]; ok && d.Kind == netlist.Resistor {
 			s := Sensitivity{Element: name, Value: d.Value, Slopes: make([]float64, len(a.responses))}
 			a.credit(&s, term.Rows, -term.Siemens*term.Cols.Of(a.point.Y)/d.Value)
 			list = append(list, s)
 		}
 	}
-	return list
+	return list, nil
 }
 
 // instances moves a parameter on all instances at once, and credits each with the
@@ -112,18 +119,22 @@ func (a *sensitivities) instances(param string) ([]Sensitivity, error) {
 			e.Params = slices.DeleteFunc(slices.Clone(e.Params), named(param))
 			e.Params = append(e.Params, netlist.Param{Name: param, Value: netlist.Number(value + sign*nudge(value))})
 		}
-		_, parts, err := build(&moved)
+		x, err := expand(&moved)
 		if err != nil {
 			return nil, err
 		}
-		if len(parts.Unknowns) != len(a.layout.Unknowns) || len(parts.Flat.Devices) != len(a.flat.Devices) {
+		parts, err := x.build(x.layout, x.saved)
+		if err != nil {
+			return nil, err
+		}
+		if len(parts.Unknowns) != len(a.whole().Unknowns) || len(parts.Flat.Devices) != len(a.whole().DeviceNames) {
 			return nil, fmt.Errorf("it changes the circuit's structure")
 		}
 		sides[side] = a.point.Flows(parts)
 	}
 	for at, up := range sides[1] {
 		// A device inside X1 is named like "r.x1.r2".
-		if path := strings.SplitN(a.flat.Devices[up.Device].Name, ".", 3); len(path) == 3 {
+		if path := strings.SplitN(a.whole().DeviceNames[up.Device], ".", 3); len(path) == 3 {
 			if k, ok := index[path[1]]; ok {
 				a.credit(&list[k], up.Rows, (up.Value-sides[0][at].Value)/(2*nudge(list[k].Value)))
 			}

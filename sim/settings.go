@@ -24,7 +24,7 @@ type Settings struct {
 	// share of the little that it has moved, which costs several steps each time.
 	FullScale float64
 	// MaxSteps bounds the steps of a transient, rejected ones included. 0 means
-	// no bound.
+	// no bound. Parts of a circuit that Run steps apart may each take so many.
 	MaxSteps int
 }
 
@@ -38,7 +38,7 @@ func (s Settings) check() error {
 	return nil
 }
 
-// Stats counts work.
+// Stats counts work. That of parts which are stepped apart is added up.
 type Stats struct {
 	Unknowns       int // the size of the system of equations
 	Steps          int // accepted time steps

@@ -22,18 +22,18 @@ type SmallSignal struct {
 // OperatingPoint linearises the circuit about its solution at DC, as .op finds it. Guesses, in
 // volts, add to those of .nodeset and choose among several solutions. They may be nil.
 func (c *Circuit) OperatingPoint(ctx context.Context, guesses map[Node]float64) (*SmallSignal, error) {
-	if err := c.layout.Check(mna.AtDC, c.options.Shunt != 0); err != nil {
-		return nil, err
+	if c.faultAtDC != nil {
+		return nil, c.faultAtDC
 	}
-	all := maps.Clone(c.flat.Guesses)
+	all := maps.Clone(c.whole().Guesses)
 	for node, volts := range guesses {
 		all[int(node.unknown)] = volts
 	}
-	return c.solveBias(ctx, newton.New(c.equations), all)
+	return c.solveBias(ctx, newton.New(c.whole().Circuit), all)
 }
 
 func (c *Circuit) solveBias(ctx context.Context, e *newton.Equations, guesses map[int]float64) (*SmallSignal, error) {
-	y := c.layout.NewVector()
+	y := e.NewVector()
 	e.Drive.Steady()
 	if err := newton.NewSearch(e).OperatingPoint(ctx, y, mna.AtDC, guesses); err != nil {
 		return nil, fmt.Errorf("no operating point: %w", err)
@@ -44,7 +44,7 @@ func (c *Circuit) solveBias(ctx context.Context, e *newton.Equations, guesses ma
 // SmallSignal linearises the circuit about its present state, which should be at rest, with its
 // switches as they stand. The Transient is not disturbed.
 func (tr *Transient) SmallSignal() *SmallSignal {
-	y := tr.circuit.layout.NewVector()
+	y := tr.steps.NewVector()
 	tr.steps.Stepper().Interpolate(tr.now, y)
 	return &SmallSignal{tr.circuit, smallsignal.NewPoint(tr.steps.Equations, tr.now, y)}
 }
@@ -61,7 +61,7 @@ type Stimulus struct {
 // Stimulus returns the one that the netlist's sources give after AC.
 func (c *Circuit) Stimulus() Stimulus {
 	s := Stimulus{Sources: map[Source]complex128{}}
-	for i, source := range c.equations.Sources {
+	for i, source := range c.whole().Sources {
 		if source.AC != 0 {
 			s.Sources[Source{i}] = source.AC
 		}
@@ -78,15 +78,15 @@ func (p Phasors) Voltage(n Node) complex128 { return p.values[n.unknown] }
 // AC returns the response to a stimulus at a frequency.
 func (s *SmallSignal) AC(hertz float64, stimulus Stimulus) (Phasors, error) {
 	c := s.circuit
-	flows := make([]complex128, len(c.layout.Unknowns))
+	flows := make([]complex128, len(c.whole().Unknowns))
 	for _, handle := range slices.SortedFunc(maps.Keys(stimulus.Sources), func(a, b Source) int { return a.index - b.index }) {
-		source := &c.equations.Sources[handle.index]
+		source := &c.whole().Sources[handle.index]
 		flow := complex(source.Copies, 0) * stimulus.Sources[handle]
 		flows[source.Rows.Plus] -= flow
 		flows[source.Rows.Minus] += flow
 	}
 	for node, amperes := range stimulus.Currents {
-		flows[c.layout.Balance(node.unknown)] += amperes
+		flows[c.whole().Balance(node.unknown)] += amperes
 	}
 	if err := s.point.AC(hertz, flows); err != nil {
 		return Phasors{}, err
@@ -104,7 +104,7 @@ func (s *SmallSignal) Noise(hertz float64, output Output) (density float64, err 
 // "r.x1.r2".
 func (s *SmallSignal) NoiseByElement(hertz float64, output Output) (map[string]float64, error) {
 	shares := map[string]float64{}
-	err := s.eachNoise(hertz, output, func(device int32, share float64) { shares[s.circuit.flat.Devices[device].Name] += share })
+	err := s.eachNoise(hertz, output, func(device int32, share float64) { shares[s.circuit.whole().DeviceNames[device]] += share })
 	return shares, err
 }
 

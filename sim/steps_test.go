@@ -1,6 +1,7 @@
 package sim_test
 
 import (
+	"fmt"
 	"math"
 	"os"
 	"strconv"
@@ -206,5 +207,42 @@ func TestAFullScaleSparesStepsAtOnsets(t *testing.T) {
 	}
 	if 3*steps[1] > 2*steps[0] {
 		t.Errorf("%d steps with a full scale, and %d without", steps[1], steps[0])
+	}
+}
+
+// Each of 60 precision rectifiers passes a sine of its own phase, whose mean is then 1/π.
+func TestManyRectifiersDoNotTakeManySteps(t *testing.T) {
+	const count, cycles = 60, 4
+	text := `Rectifiers
+.subckt stage in mean
+Rin in sum 20k
+Rf sum out 20k
+Bamp 0 pole I=0.02*tanh(-3*v(sum))-0.2*(uramp(v(pole)-14)-uramp(-14-v(pole)))
+Cpole pole 0 1n
+Rpole pole 0 30meg
+Gamp 0 amp pole 0 0.02
+Ramp amp 0 50
+Dup amp out d
+Ddown sum amp d
+Gmean 0 mean out 0 1m
+Cmean mean 0 4u
+.ends
+.model d d(is=5p n=1.5)
+.tran 50u 4m uic
+`
+	for k := range count {
+		text += fmt.Sprintf("V%d in%[1]d 0 SIN(0 1 1k 0 0 %d)\nX%[1]d in%[1]d m%[1]d stage\n.save v(m%[1]d)\n", k, 360*k/count+1)
+	}
+	got, stats, err := run(t.Context(), parse(t, text), sim.Settings{RelTol: 1e-2, FullScale: 10})
+	if err != nil {
+		t.Fatal(err)
+	}
+	for k := range count {
+		if mean := got.At(fmt.Sprintf("v(m%d)", k), 4e-3); !(math.Abs(mean-1/math.Pi) <= 0.005) {
+			t.Errorf("mean %d is %g V, want 1/π", k, mean)
+		}
+	}
+	if corners := 2 * cycles * count; stats.Steps+stats.Rejected > corners/2 || stats.Iterations > 2*corners {
+		t.Errorf("%d corners take %+v", corners, stats)
 	}
 }

@@ -36,11 +36,12 @@ func (c *Circuit) Start(s Settings) (*Transient, error) {
 	if err := s.check(); err != nil {
 		return nil, err
 	}
-	config := c.transientConfig(s)
+	whole := c.whole()
+	config := c.transientConfig(whole, s)
 	config.CardStep, config.Detail, config.Stop = c.deck.Transient.Step, c.deck.Transient.Step, math.Inf(1)
-	steps := transient.New(newton.New(c.equations), c.initialVoltages(), true, config)
+	steps := transient.New(newton.New(whole.Circuit), whole.initialVoltages(), true, config)
 	steps.MaxSteps = s.MaxSteps
-	return &Transient{circuit: c, steps: steps, peak: c.layout.NewVector()}, nil
+	return &Transient{circuit: c, steps: steps, peak: whole.NewVector()}, nil
 }
 
 // Time returns the present time in seconds.
@@ -84,4 +85,9 @@ func (tr *Transient) Set(s Source, value float64) {
 func (tr *Transient) LimitSteps(total int) { tr.steps.MaxSteps = total }
 
 // Stats returns the work done so far.
-func (tr *Transient) Stats() Stats { return transientStats(tr.steps) }
+func (tr *Transient) Stats() Stats {
+	s := Stats{Unknowns: len(tr.steps.Unknowns) - 1}
+	s.count(tr.steps.Equations)
+	s.countSteps(tr.steps)
+	return s
+}

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"iter"
+	"math"
 	"slices"
 
 	"github.com/duplex/duplex/netlist"
@@ -67,8 +68,14 @@ func blame(d *netlist.Device, err error) error { return d.Place.Errorf("%s: %w",
 func Build(l *mna.Layout, o Options) (*Parts, error) {
 	flat := l.Flat
 	b := &builder{Parts: Parts{Layout: l}, Options: o, shared: map[any]any{}}
-	b.Terms.Static = make([]mna.Term, 0, len(flat.Devices)+len(flat.Nodes))
-	b.Resistances = make([]Resistance, 0, len(flat.Devices)*2/3) // most devices are
+	var count [math.MaxUint8 + 1]int
+	for i := range flat.Devices {
+		count[flat.Devices[i].Kind]++
+	}
+	b.Terms.Static = make([]mna.Term, 0, len(flat.Devices)-count[netlist.Capacitor]-count[netlist.CurrentSource]+count[netlist.VCVS])
+	b.Terms.Stores = make([]mna.Store, 0, count[netlist.Capacitor]+count[netlist.Inductor])
+	b.Resistances = make([]Resistance, 0, count[netlist.Resistor])
+	b.Sources = make([]Source, 0, count[netlist.VoltageSource]+count[netlist.CurrentSource])
 	for i := range flat.Devices {
 		d := &flat.Devices[i]
 		b.device = int32(i)

@@ -17,13 +17,14 @@ func errUnknown(name string) error {
 }
 
 func (p params) check(known []string) error {
-	if len(p) == 0 {
-		return nil
-	}
-	for _, name := range slices.Sorted(maps.Keys(p)) {
+	var unknown []string
+	for name := range p {
 		if !slices.Contains(known, name) {
-			return errUnknown(name)
+			unknown = append(unknown, name)
 		}
+	}
+	if unknown != nil {
+		return errUnknown(slices.Min(unknown))
 	}
 	return nil
 }

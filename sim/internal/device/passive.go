@@ -147,8 +147,12 @@ func addResistor(b *builder, d *netlist.Device) error {
 	if card.get(1, "noisy", "noise") == 0 {
 		r.kelvin = 0
 	}
+	ac, hasAC := card["ac"]
+	if !hasAC && d.Model == nil {
+		return nil
+	}
 	r.special = &specialResistance{acSiemens: r.Siemens}
-	if ac, ok := card["ac"]; ok && d.HasValue {
+	if hasAC && d.HasValue {
 		r.special.acSiemens *= d.Value / ac
 	}
 	if d.Model != nil {

@@ -16,15 +16,20 @@ var (
 
 // A Source is an independent source. Copies times its value drains from Rows.
 type Source struct {
-	*netlist.Device
-	Index  int32 // among the devices
-	Copies float64
-	Rows   mna.Pair
-	wave   waveform // nil if it is constant
+	Index         int32 // among the devices
+	Kind          netlist.Kind
+	hasValue      bool // of its own, besides its waveform
+	Value, Copies float64
+	AC            complex128
+	Rows          mna.Pair
+	wave          waveform // nil if it is constant
 }
 
 func addSource(b *builder, d *netlist.Device) (err error) {
-	s := Source{Device: d, Index: b.device, Copies: params(d.Params).get(1, "m"), Rows: b.Output(b.device)}
+	s := Source{
+		Index: b.device, Kind: d.Kind, hasValue: d.HasValue, Value: d.Value, AC: d.AC,
+		Copies: params(d.Params).get(1, "m"), Rows: b.Output(b.device),
+	}
 	if d.Shape != "" {
 		if s.wave, err = newWaveform(d, cmp.Or(b.Card, &netlist.Transient{Step: 1e-9, Stop: 1e9})); err != nil {
 			return fmt.Errorf("%s: %w", d.Shape, err)
@@ -57,7 +62,7 @@ func (c *Circuit) NewDrive() *Drive {
 // Steady sets the sources to their values for an .op card.
 func (d *Drive) Steady() {
 	for _, i := range d.varying {
-		if s := &d.sources[i]; s.HasValue {
+		if s := &d.sources[i]; s.hasValue {
 			d.levels[i], d.changed = s.Value, true
 		}
 	}

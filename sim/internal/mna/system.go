@@ -18,7 +18,7 @@ type Terms struct {
 // is immutable. Values of a matrix travel in the pattern's order, with one spare
 // place at the end.
 type System struct {
-	*Layout
+	*Numbering
 	Pattern   *sparse.Pattern
 	Positions []vec.Link // the row and column of each entry
 	Stores    []Store
@@ -31,7 +31,7 @@ type System struct {
 
 // NewSystem lays out the matrix. varying yields the couplings of n.
 func NewSystem(l *Layout, terms Terms, varying iter.Seq[Coupling]) *System {
-	s := &System{Layout: l, Stores: terms.Stores, Mutual: terms.Mutual}
+	s := &System{Numbering: l.Numbering, Stores: terms.Stores, Mutual: terms.Mutual}
 	reactive := func(yield func(Term)) {
 		for _, t := range terms.Stores {
 			yield(t.Term)

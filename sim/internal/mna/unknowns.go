@@ -45,21 +45,29 @@ type Role struct {
 	Reads                  []netlist.Probe // what controls it, beyond its terminals
 }
 
-// Layout is a circuit's unknowns and equations.
-type Layout struct {
-	Flat *netlist.Flat
-	// The unknowns begin with the nodes, in the order of Flat.Nodes.
-	Unknowns []Unknown
+// Numbering is what analyses need to know of a circuit's unknowns and names.
+type Numbering struct {
+	// The unknowns begin with the nodes, in the order of NodeNames.
+	Unknowns               []Unknown
+	NodeNames, DeviceNames []string
+	Initial, Guesses       map[int]float64 // the volts of .ic and .nodeset, by node
 
-	roles   []Role  // by device
 	balance []int32 // by node: the equation that sums its currents, or 0
-	branch  []int32 // by device: the unknown that is its current, or 0
-	law     []int32 // by device: the equation that gives its voltage, or 0
+}
+
+// Layout is a circuit's unknowns and equations, device by device.
+type Layout struct {
+	*Numbering
+	Flat *netlist.Flat
+
+	roles  []Role  // by device
+	branch []int32 // by device: the unknown that is its current, or 0
+	law    []int32 // by device: the equation that gives its voltage, or 0
 }
 
 // NewLayout returns a Layout that can check the topology. Number completes it.
 func NewLayout(flat *netlist.Flat, roles []Role) (*Layout, error) {
-	l := &Layout{Flat: flat, roles: roles}
+	l := &Layout{Numbering: &Numbering{NodeNames: flat.Nodes, Initial: flat.Initial, Guesses: flat.Guesses}, Flat: flat, roles: roles}
 	for i, role := range roles {
 		for _, p := range role.Reads {
 			if d := &flat.Devices[i]; p.Current && !l.HasCurrent(p.Index) {
@@ -82,7 +90,7 @@ func (l *Layout) HasCurrent(device int) bool { return l.roles[device].Branch != 
 func (l *Layout) Number(saved []netlist.Probe) {
 	nodes, devices := l.Flat.Nodes, l.Flat.Devices
 	l.Unknowns, l.balance = make([]Unknown, len(nodes)), newIslands(len(nodes))
-	l.branch, l.law = make([]int32, len(devices)), make([]int32, len(devices))
+	l.branch, l.law, l.DeviceNames = make([]int32, len(devices)), make([]int32, len(devices)), make([]string, len(devices))
 	read := func(probes ...netlist.Probe) {
 		for _, p := range probes {
 			if p.Current && l.branch[p.Index] == 0 {
@@ -93,6 +101,7 @@ func (l *Layout) Number(saved []netlist.Probe) {
 	read(saved...)
 	forest, roots := []int{}, []int{0}
 	for i, role := range l.roles {
+		l.DeviceNames[i] = devices[i].Name
 		read(role.Reads...)
 		switch role.Branch {
 		case Inductive:
@@ -119,7 +128,7 @@ func (l *Layout) NewUnknown(q Quantity, device int32) int32 {
 }
 
 // NewVector returns a zero for each unknown.
-func (l *Layout) NewVector() []float64 { return make([]float64, len(l.Unknowns)) }
+func (n *Numbering) NewVector() []float64 { return make([]float64, len(n.Unknowns)) }
 
 // Probe returns the unknown that a probe reads.
 func (l *Layout) Probe(p netlist.Probe) int32 {
@@ -130,9 +139,9 @@ func (l *Layout) Probe(p netlist.Probe) int32 {
 }
 
 // Balance returns the equation that takes a current at a node, or at an inner node.
-func (l *Layout) Balance(node int32) int32 {
-	if int(node) < len(l.balance) {
-		return l.balance[node]
+func (n *Numbering) Balance(node int32) int32 {
+	if int(node) < len(n.balance) {
+		return n.balance[node]
 	}
 	return node
 }
@@ -157,9 +166,9 @@ func (l *Layout) Output(device int32) Pair {
 }
 
 // Describe names unknown i for a message.
-func (l *Layout) Describe(i int) string {
-	if i < len(l.Flat.Nodes) {
-		return fmt.Sprintf("node %q", l.Flat.Nodes[i])
+func (n *Numbering) Describe(i int) string {
+	if i < len(n.NodeNames) {
+		return fmt.Sprintf("node %q", n.NodeNames[i])
 	}
-	return fmt.Sprintf("element %q", l.Flat.Devices[l.Unknowns[i].Device].Name)
+	return fmt.Sprintf("element %q", n.DeviceNames[n.Unknowns[i].Device])
 }

@@ -147,7 +147,7 @@ func (e *Equations) Invalid(y []float64) error {
 	for _, bank := range e.Banks {
 		for flow := range bank.Flows(y) {
 			if !(math.Abs(flow.Value) <= math.MaxFloat64) {
-				return fmt.Errorf("the formula of element %q gives %g", e.Flat.Devices[flow.Device].Name, flow.Value)
+				return fmt.Errorf("the formula of element %q gives %g", e.DeviceNames[flow.Device], flow.Value)
 			}
 		}
 	}

@@ -14,7 +14,7 @@ import (
 func (s *Search) OperatingPoint(ctx context.Context, y []float64, r mna.Regime, guesses map[int]float64) error {
 	var held map[int]float64
 	if r == mna.AtDCHeld {
-		held = s.Flat.Initial
+		held = s.Initial
 	}
 	clear(y)
 	if s.ctx, s.cold = ctx, true; len(guesses) > 0 {
@@ -50,7 +50,7 @@ func (s *Search) settle(y []float64, mayOscillate bool) error {
 			if mayOscillate {
 				return nil
 			}
-			return fmt.Errorf("switch %q keeps opening and closing", s.Flat.Devices[due].Name)
+			return fmt.Errorf("switch %q keeps opening and closing", s.DeviceNames[due])
 		}
 		s.Move(y, round)
 	}

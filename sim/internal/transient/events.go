@@ -18,7 +18,7 @@ func (in *Integrator) restart() error {
 	if due := in.Due(y); last > 0 && due >= 0 {
 		if in.chatter.count(now, in.chatterWindow(), 1) > mostEvents+in.MaxRounds() {
 			return fmt.Errorf("switch %q chatters: it opens and closes without end; give it hysteresis, or shorten the step of .tran",
-				in.Flat.Devices[due].Name)
+				in.DeviceNames[due])
 		}
 		// The steps that are taken on trust must be short beside the time between events.
 		in.opening = max(min(restartShare*in.resolution, in.chatter.pace(now)/100), in.leastOpening())

@@ -6,7 +6,6 @@ import (
 	"math"
 
 	"github.com/duplex/duplex/sim/internal/vec"
-	"github.com/duplex/duplex/sim/wave"
 )
 
 const (
@@ -27,7 +26,7 @@ const (
 // the solution. Its points are the ends of the steps, and enough within them.
 type recorder struct {
 	*Integrator
-	sink  wave.Sink
+	sink  func(row []float64) error
 	start float64
 	asked float64 // rows, by the card
 	limit float64 // rows
@@ -46,7 +45,7 @@ type recorder struct {
 // Record integrates to Config.Stop, and gives sink the rows from start on: the time
 // and the observed unknowns. It returns how many points it left out that the waveforms
 // needed, to bound the output.
-func (in *Integrator) Record(ctx context.Context, sink wave.Sink, start float64, withFirst bool) (omitted int, err error) {
+func (in *Integrator) Record(ctx context.Context, sink func(row []float64) error, start float64, withFirst bool) (omitted int, err error) {
 	r := recorder{Integrator: in, sink: sink, start: start, asked: (in.Stop - start) / in.rowStep}
 	// A user who asks for more accuracy than is usual asks for the rows that show it.
 	const usualRelTol = 1e-3
@@ -79,13 +78,17 @@ func (r *recorder) offerStep(ctx context.Context) error {
 		}
 		from = r.start
 	}
-	bulge := r.stepper.Bulge(r.observedSize) / rowSlack
-	pieces := math.Ceil(max((to-from)/(slack*r.CardStep), min(math.Sqrt(bulge), mostPieces)))
+	pieces := math.Ceil(min(math.Sqrt(r.stepper.Bulge(r.observedSize)/rowSlack), mostPieces))
 	if to-from < fadingSteps*r.resolution {
 		pieces = 1 // the step may hold a jump, about which its polynomial overshoots
 	}
-	for k := 1.0; k < pieces; k++ {
-		if err := cmp.Or(ctx.Err(), r.offer(from+(to-from)*k/pieces)); err != nil {
+	origin, spacing, k := from, (to-from)/max(pieces, 1), 1.0
+	if spacing > slack*r.CardStep {
+		// Multiples of the card step, which parts that are stepped apart have in common.
+		origin, spacing, k = 0, r.CardStep, math.Floor(from/r.CardStep+(slack-1)/2)+1
+	}
+	for ; origin+k*spacing < to-(slack-1)/2*spacing; k++ {
+		if err := cmp.Or(ctx.Err(), r.offer(origin+k*spacing)); err != nil {
 			return err
 		}
 	}
@@ -147,5 +150,5 @@ func (r *recorder) holdBack() {
 func (r *recorder) write(row []float64) error {
 	copy(r.written, row)
 	r.rows++
-	return r.sink.Row(row)
+	return r.sink(row)
 }

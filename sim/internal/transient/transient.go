@@ -114,7 +114,7 @@ func New(e *newton.Equations, y []float64, fromStores bool, cfg Config) *Integra
 	if rate, device := p.findRunaway(y, cfg.CardStep); rate > 0 {
 		c.stepper.Runaway = rate
 		in.Warning = fmt.Sprintf("the circuit is unstable: a mode that shows at %q grows without bound, by a factor of e in %.2g s. "+
-			"That is far shorter than the step of .tran, so the engine steps over it, and the waveforms do not show it", e.Flat.Devices[device].Name, 1/rate)
+			"That is far shorter than the step of .tran, so the engine steps over it, and the waveforms do not show it", e.DeviceNames[device], 1/rate)
 	}
 	c.stepper.Restart(0, y, nil, in.opening)
 	return in
