@@ -73,8 +73,10 @@ func (c *Circuit) newDeck() *netlist.Netlist {
 		Title: fmt.Sprintf("duplex: two networks for %d variables and %d constraints", f.Size(flow.X), len(f.Problem.Constraints)),
 		Notes: []string{"Problem: " + safetext.Quote(f.Problem.Name)},
 		Options: []netlist.Option{
-			{Name: "method", Value: "gear"}, {Name: "reltol", Value: "1e-4"}, {Name: "abstol", Value: "1e-6"},
-			{Name: "chgtol", Value: "1e-7"}, {Name: "vntol", Value: "1e-5"}, {Name: "itl4", Value: "20"},
+			// abstol and chgtol are below the currents and charges of the smallest
+			// capacitors, or ngspice would step over an op-amp that oscillates.
+			{Name: "method", Value: "gear"}, {Name: "reltol", Value: "1e-4"}, {Name: "abstol", Value: "1e-9"},
+			{Name: "chgtol", Value: "1e-14"}, {Name: "vntol", Value: "1e-5"}, {Name: "itl4", Value: "20"},
 		},
 	}
 	if f.Presolved().Fixed > 0 {

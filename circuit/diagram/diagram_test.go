@@ -94,7 +94,7 @@ func TestSchematicsShowTheDecksParts(t *testing.T) {
 					t.Errorf("%s is drawn as %s, and is %g in the deck", e.Name, value, e.Value.Value)
 				}
 			}
-			if !drawn && strings.HasPrefix(e.Name[1:], "n2_") && e.Name != "Vn2_reset" {
+			if !drawn && strings.HasPrefix(e.Name[1:], "n2_") && e.Name != "Vn2_reset" && e.Ref != "duplex_injection" {
 				t.Errorf("%s: no schematic has %s", name, e.Name)
 			}
 		}

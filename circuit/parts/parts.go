@@ -105,7 +105,7 @@ func Precision() Set {
 		},
 		ResistorTolerance: 1e-3, CapacitorTolerance: 0.01, SwitchResistance: 25, Supply: 15,
 		StrayCapacitance: 10e-12, ChargeInjection: 5e-12,
-		ADC: Converter{Name: "AD7606C-16", GainError: 1e-4, Offset: 0.5e-3, Time: 1e-6, Power: 0.25, PerPackage: 8, Order: Order{"AD7606C-16BSTZ", "LQFP-64"}},
+		ADC: Converter{Name: "AD7606C-16", GainError: 1e-4, Offset: 0.3e-3, Time: 1e-6, Power: 0.25, PerPackage: 8, Order: Order{"AD7606C-16BSTZ", "LQFP-64"}},
 		DAC: Converter{Name: "LTC2668-16", GainError: 2e-4, Offset: 1e-3, Time: 20e-6, Power: 0.25, PerPackage: 16, Order: Order{"LTC2668CUJ-16", "QFN-40"}},
 	}
 }

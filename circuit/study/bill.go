@@ -1,25 +1,11 @@
 package study
 
 import (
-	"cmp"
 	"context"
-	"fmt"
-	"math"
-	"slices"
 
 	"github.com/duplex/duplex/circuit"
 	"github.com/duplex/duplex/circuit/parts"
-	"github.com/duplex/duplex/internal/quantity"
 )
-
-// The kinds of part that a bill has beside the circuit's own.
-const (
-	ADC       circuit.PartKind = "ADC"        // a channel for each state; the deck only saves its net
-	Reference circuit.PartKind = "reference"  // ±10 V
-	ResetLine circuit.PartKind = "reset line" // a logic output for each network
-)
-
-const switchesPerPackage = 4
 
 // Bill lists what both networks are made of, and what a solve costs.
 type Bill struct {
@@ -29,12 +15,19 @@ type Bill struct {
 	Series  string  `json:"series"`
 	Totals  []Total `json:"totals"`
 
-	Supply      float64 `json:"supply"`       // V, on each rail
-	Power       float64 `json:"power"`        // W, of the totals together; converters and switches are left out
+	Supply      float64 `json:"supply"` // V, on each analog rail
+	Supplies    []Rail  `json:"supplies"`
+	Power       float64 `json:"power"`        // W, of the totals together; the supervisor's processor is left out
 	CircuitTime float64 `json:"circuit_time"` // s, of one solve
 	Energy      float64 `json:"energy"`       // J, of one solve
 
 	Lines []Line `json:"lines"`
+}
+
+// Rail is one supply, with its current at rest.
+type Rail struct {
+	Volts   float64 `json:"volts"`
+	Amperes float64 `json:"amperes"`
 }
 
 // Total counts the parts of one kind.
@@ -42,22 +35,25 @@ type Total struct {
 	Kind        circuit.PartKind `json:"kind"`
 	Description string           `json:"description"`
 	Count       int              `json:"count"`
-	Packages    int              `json:"packages,omitempty"` // not given for converters and lines
-	// Power is what the supplies deliver, in W: the quiescent current of
-	// op-amps and multipliers, and the current through resistors at rest.
+	Packages    int              `json:"packages,omitempty"`
+	// Power is what the supplies deliver, in W: the active parts' quiescent
+	// current, and the current through resistors at rest.
 	Power float64 `json:"power"`
 }
 
-// Line is the parts of one kind and value.
+// Line is the parts of one kind and value, or of one type.
 type Line struct {
 	Kind        circuit.PartKind `json:"kind"`
 	Value       float64          `json:"value,omitempty"` // nominal: Ω or F
+	Unit        string           `json:"unit,omitempty"`  // of the value: "ohm" or "F"
 	Count       int              `json:"count"`
-	Designators []string         `json:"designators"`
+	Packages    int              `json:"packages"`
+	Designators []string         `json:"designators"` // the deck's, or for a part that the deck has not, the nets that it serves
+	parts.Order
 }
 
-// Bill lists the parts of the deck, and simulates a solve for its time and
-// power. Vendors' macromodels are stood in for by their set's figures.
+// Bill lists the parts of the deck and those that a board needs beside them, and
+// simulates a solve for its time and power. Vendors' macromodels are stood in for by their set's figures.
 func (s *Study) Bill(ctx context.Context) (*Bill, error) {
 	figures := *s
 	figures.Options.Parts = s.Options.Parts.WithoutMacromodels()
@@ -73,71 +69,34 @@ func (s *Study) Bill(ctx context.Context) (*Bill, error) {
 	if err != nil {
 		return nil, err
 	}
-	o := &r.Circuit.Options
-	b := &Bill{Version: FormatVersion, Problem: s.Problem.Name, Parts: o.Parts.Name, Series: o.Series.String(), Supply: o.Parts.Supply, CircuitTime: result.CircuitTime}
-	all := allParts(r.Circuit)
-	for _, kind := range kinds(o) {
-		total := kind.Total
-		byValue := map[float64][]string{}
-		for _, p := range all {
-			if p.Kind != kind.Kind {
-				continue
-			}
-			total.Count++
-			total.Power += 2 * b.Supply * kind.supplyCurrent
-			if p.Kind == circuit.Resistor {
-				total.Power += b.Supply * math.Abs(r.transient.Voltage(r.node(p.Pins[0]))-r.transient.Voltage(r.node(p.Pins[1]))) / p.Value
-			}
-			byValue[quantity.Round(p.Value, 9)] = append(byValue[quantity.Round(p.Value, 9)], p.Designator)
-		}
-		if kind.perPackage > 0 {
-			total.Packages = (total.Count + kind.perPackage - 1) / kind.perPackage
-		}
-		first := len(b.Lines)
-		for value, designators := range byValue {
-			b.Lines = append(b.Lines, Line{kind.Kind, value, len(designators), designators})
-		}
-		slices.SortFunc(b.Lines[first:], func(l, m Line) int { return cmp.Compare(l.Value, m.Value) })
-		b.Totals, b.Power = append(b.Totals, total), b.Power+total.Power
-	}
-	b.Energy = b.Power * b.CircuitTime
+	b := newBill(r.Circuit, func(net string) float64 { return r.transient.Voltage(r.node(net)) })
+	b.Problem, b.CircuitTime, b.Energy = s.Problem.Name, result.CircuitTime, b.Power*result.CircuitTime
 	return b, nil
 }
 
-// allParts returns both networks' parts, and what the board adds to them.
-func allParts(c *circuit.Circuit) []circuit.Part {
-	all := []circuit.Part{{Kind: Reference, Designator: "V" + circuit.PositiveReference}, {Kind: Reference, Designator: "V" + circuit.NegativeReference}}
-	for _, n := range c.Networks {
-		all = append(append(all, n.Parts...), circuit.Part{Kind: ResetLine, Designator: n.ResetSource()})
-		for state := range circuit.Signal(c.Graph.Flow.Len()) {
-			all = append(all, circuit.Part{Kind: ADC, Designator: c.Net(n, state)})
+// newBill lists a circuit's parts and their power, given its nets' voltages.
+func newBill(c *circuit.Circuit, volts func(net string) float64) *Bill {
+	o := &c.Options
+	b := &Bill{Version: FormatVersion, Parts: o.Parts.Name, Series: o.Series.String(), Supply: o.Parts.Supply}
+	logic := 0.0 // W
+	for _, kind := range stock(c, volts) {
+		total := Total{Kind: kind.kind, Description: kind.description}
+		for _, item := range kind.items {
+			line := item.line(kind.kind)
+			if line.Count == 0 {
+				continue
+			}
+			b.Lines = append(b.Lines, line)
+			total.Count, total.Packages, total.Power = total.Count+line.Count, total.Packages+line.Packages, total.Power+item.power()
+			if item.logic {
+				logic += item.power()
+			}
+		}
+		if total.Count > 0 || !kind.optional {
+			b.Totals, b.Power = append(b.Totals, total), b.Power+total.Power
 		}
 	}
-	return all
-}
-
-type kind struct {
-	Total
-	perPackage    int
-	supplyCurrent float64 // A
-}
-
-func kinds(o *circuit.Options) []kind {
-	set := &o.Parts
-	of := func(k circuit.PartKind, perPackage int, amperes float64, format string, args ...any) kind {
-		return kind{Total{Kind: k, Description: fmt.Sprintf(format, args...)}, perPackage, amperes}
-	}
-	capacitors := min(o.Series, parts.E24)
-	return []kind{
-		of(circuit.OpAmp, set.OpAmp.PerPackage, set.OpAmp.SupplyCurrent, "%s, %d to a package", set.OpAmp.Name, set.OpAmp.PerPackage),
-		of(circuit.Multiplier, 1, set.Multiplier.SupplyCurrent, "%s", set.Multiplier.Name),
-		of(circuit.Resistor, 1, 0, "%s values, ±%.3g%%", o.Series, 100*set.ResistorTolerance),
-		of(circuit.Capacitor, 1, 0, "%s values, ±%.3g%%", capacitors, 100*set.CapacitorTolerance),
-		of(circuit.Diode, 1, 0, "low-leakage signal diode"),
-		of(circuit.Switch, switchesPerPackage, 0, "analog, %.3g Ω, %d to a package", set.SwitchResistance, switchesPerPackage),
-		of(circuit.DAC, 0, 0, "channels of %d bits, ±%g V", o.DAC.Bits, o.DAC.Range),
-		of(ADC, 0, 0, "channels of %d bits, ±%g V", o.ADC.Bits, o.ADC.Range),
-		of(Reference, 0, 0, "±%g V", circuit.FullScale),
-		of(ResetLine, 0, 0, "±%g V logic", circuit.Holding),
-	}
+	analog := (b.Power - logic) / (2 * b.Supply)
+	b.Supplies = []Rail{{b.Supply, analog}, {-b.Supply, analog}, {circuit.Holding, logic / circuit.Holding}}
+	return b
 }

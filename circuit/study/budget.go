@@ -11,6 +11,7 @@ import (
 
 	"github.com/duplex/duplex/circuit"
 	"github.com/duplex/duplex/circuit/board"
+	"github.com/duplex/duplex/circuit/parts"
 	"github.com/duplex/duplex/sim"
 	"github.com/duplex/duplex/solver"
 )
@@ -47,7 +48,7 @@ func (s *Spread) add(other Spread) {
 // Source is one uncertain value of one part.
 type Source struct {
 	Part        string  `json:"part"`      // its designator in the deck; an ADC has its net's name
-	Parameter   string  `json:"parameter"` // "ohms", "volts" for an ADC's rounding, or a parameter of the part's subcircuit
+	Parameter   string  `json:"parameter"` // "ohms", "volts" for a converter, or a parameter of the part's subcircuit
 	Kind        string  `json:"kind"`
 	Block       string  `json:"block"`
 	Value       float64 `json:"value"`
@@ -115,8 +116,8 @@ func (r *resting) budget() (*Budget, error) {
 			s.Deviation * math.Abs(s.Sensitivity), s.Deviation * math.Abs(floats.Dot(probability, slopes)),
 			s.Deviation * floats.Norm(slopes, 2) / cmp.Or(floats.Norm(x, 2), 1),
 		}
-		if s.Parameter == "ib" && c.Options.Chip == 0 {
-			b.Shift += s.Sensitivity * set.OpAmp.Bias
+		if c.Options.Chip == 0 {
+			b.Shift += s.Sensitivity * map[string]float64{opAmpBias: set.OpAmp.Bias, multiplierBias: set.Multiplier.Bias}[s.Kind]
 		}
 		b.Sources = append(b.Sources, s)
 		b.Spread.add(s.Spread)
@@ -129,37 +130,57 @@ func (r *resting) budget() (*Budget, error) {
 		slopes[i] = c.StateScale(i)
 		add(Source{Part: c.Net(n, circuit.Signal(i)), Parameter: "volts", Kind: "ADC rounding", Value: r.transient.Voltage(node),
 			Deviation: c.Options.ADC.Step() / math.Sqrt(12)}, circuit.Signal(i), slopes)
+		add(converterError("ADC error", c.Net(n, circuit.Signal(i)), &set.ADC, r.transient.Voltage(node)), circuit.Signal(i), slopes)
 	}
 	parameters := map[string]Source{
 		"vos":  {Kind: "op-amp offset", Deviation: set.OpAmp.Offset},
-		"ib":   {Kind: "op-amp bias", Deviation: set.OpAmp.BiasDeviation()},
+		"ib":   {Kind: opAmpBias, Deviation: set.OpAmp.BiasDeviation()},
 		"xos":  {Kind: "multiplier offset", Deviation: set.Multiplier.InputOffset},
 		"yos":  {Kind: "multiplier offset", Deviation: set.Multiplier.InputOffset},
 		"wos":  {Kind: "multiplier offset", Deviation: set.Multiplier.OutputOffset},
 		"kerr": {Kind: "multiplier scale", Deviation: set.Multiplier.ScaleError},
+		"xbow": {Kind: "multiplier nonlinearity", Deviation: set.Multiplier.NonlinearityX},
+		"ybow": {Kind: "multiplier nonlinearity", Deviation: set.Multiplier.NonlinearityY},
 	}
-	sensitivities, err := r.transient.Sensitivities(outputs, "vos", "ib", "xos", "yos", "wos", "kerr")
+	sensitivities, err := r.transient.Sensitivities(outputs, "vos", "ib", "xos", "yos", "wos", "kerr", "xbow", "ybow")
 	if err != nil {
 		return nil, err
 	}
-	parts := map[string]*circuit.Part{}
+	named := map[string]*circuit.Part{}
 	for i := range n.Parts {
-		parts[n.Parts[i].Designator] = &n.Parts[i]
+		named[n.Parts[i].Designator] = &n.Parts[i]
 	}
 	for _, found := range sensitivities {
-		part := parts[found.Element]
+		part := named[found.Element]
 		if part == nil {
 			continue // of the other network
 		}
 		s := parameters[found.Param]
+		if part.Kind == circuit.Multiplier && s.Kind == opAmpBias {
+			s.Kind, s.Deviation = multiplierBias, set.Multiplier.BiasDeviation()
+		}
 		s.Part, s.Parameter, s.Value = found.Element, found.Param, found.Value
 		if part.Kind == circuit.Resistor {
 			s.Kind, s.Parameter, s.Deviation = "resistor", "ohms", part.Value*set.ResistorTolerance/math.Sqrt(3)
 		}
 		add(s, part.Block, found.Slopes)
+		// A DAC that is high by a share is its one resistor low by that share.
+		if dac := named["V"+part.Pins[0]]; dac != nil && dac.Role == circuit.Data {
+			if volts := r.transient.Voltage(r.node(part.Pins[0])); volts != 0 && named[part.Designator+"_leg"] == nil {
+				add(converterError("DAC error", dac.Designator, &set.DAC, volts), part.Block, floats.ScaleTo(make([]float64, len(x)), -found.Value/volts, found.Slopes))
+			}
+		}
 	}
 	b.rank()
 	return b, nil
+}
+
+// The kinds of source that have a mean.
+const opAmpBias, multiplierBias = "op-amp bias", "multiplier bias"
+
+// converterError returns a channel's gain error and offset together, at the volts that it carries.
+func converterError(kind, name string, v *parts.Converter, volts float64) Source {
+	return Source{Part: name, Parameter: "volts", Kind: kind, Value: volts, Deviation: math.Hypot(v.GainError*volts, v.Offset)}
 }
 
 // gradient differentiates a closed form of x, in steps that suit each variable's range.

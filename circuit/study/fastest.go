@@ -3,6 +3,7 @@ package study
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -36,7 +37,9 @@ type Speed struct {
 	Recommended Pair    `json:"recommended"`
 	Margin      float64 `json:"margin"`       // Recommended over Limit
 	Figures     Figures `json:"figures"`      // at Recommended
-	CircuitTime float64 `json:"circuit_time"` // s, of a whole solve at Recommended
+	CircuitTime float64 `json:"circuit_time"` // s, of a whole solve at Recommended, with noise
+	PhaseMargin float64 `json:"phase_margin"` // degrees, the least there
+	Noise       float64 `json:"noise"`        // V rms, of the noisiest state there
 	Trials      []Point `json:"trials"`       // by their smaller κ, ascending
 }
 
@@ -94,7 +97,9 @@ func (s *search) bracket() (fails, rests float64) {
 }
 
 // Fastest finds the smallest κ at which both networks rest, to within 10%. It
-// recommends a round one at least three times as large, at which a whole solve succeeds.
+// recommends a round one at least three times as large, at which every stage
+// keeps board.LeastPhaseMargin, the integrating capacitors are well above the
+// strays, and a whole solve with noise succeeds.
 func (s *Study) Fastest(ctx context.Context) (*Speed, error) {
 	design, err := s.design(ctx)
 	if err != nil {
@@ -137,24 +142,52 @@ func (s *Study) Fastest(ctx context.Context) (*Speed, error) {
 
 func (s *search) recommend(ctx context.Context, speed *Speed, limit float64) (err error) {
 	fast := roundUp(leastMargin * limit)
-	for range maxRecommendations {
-		var figures *Figures
-		var result *solver.Result
-		untrimmed := s.at(fast)
-		untrimmed.Trim = board.NoTrim
-		if figures, err = measure(ctx, s.design, untrimmed); err == nil {
-			result, err = s.design.Solve(ctx, s.at(fast))
+	for {
+		c, err := s.design.Circuit(s.at(fast).Options)
+		if err != nil {
+			return err
 		}
-		if err == nil {
-			speed.Recommended, speed.Margin, speed.Figures, speed.CircuitTime = s.pair(fast), fast/limit, *figures, result.CircuitTime
+		if c.Warnings() == nil {
+			break
+		}
+		fast = roundUp(1.5 * fast)
+	}
+	for range maxRecommendations {
+		if err = s.vet(ctx, speed, fast); err == nil {
+			speed.Recommended, speed.Margin = s.pair(fast), fast/limit
 			return nil
 		}
-		if solver.StatusOf(err) == solver.Failed {
+		if solver.StatusOf(err) == solver.Failed && !errors.Is(err, errLowMargin) {
 			break
 		}
 		fast = roundUp(1.5 * fast)
 	}
 	return err
+}
+
+var errLowMargin = fmt.Errorf("no κ that was tried keeps a phase margin of %g°", board.LeastPhaseMargin)
+
+// vet fills in the figures at a κ, or says why it cannot be recommended.
+func (s *search) vet(ctx context.Context, speed *Speed, fast float64) error {
+	untrimmed, noisy := s.at(fast), s.at(fast)
+	untrimmed.Trim, noisy.Noise = board.NoTrim, board.NoiseOn
+	figures, err := measure(ctx, s.design, untrimmed)
+	if err != nil {
+		return err
+	}
+	margins, err := s.design.Margins(ctx, s.at(fast))
+	if err != nil {
+		return err
+	}
+	if worst := margins.Stages[0]; worst.PhaseMargin < board.LeastPhaseMargin {
+		return fmt.Errorf("%w: %s has %.0f° at %s", errLowMargin, worst.Part, worst.PhaseMargin, Kappa.Format(fast))
+	}
+	result, err := s.design.Solve(ctx, noisy)
+	if err != nil {
+		return err
+	}
+	speed.Figures, speed.CircuitTime, speed.PhaseMargin, speed.Noise = *figures, result.CircuitTime, margins.PhaseMargin, margins.Noise
+	return nil
 }
 
 // roundUp returns the next value of the series 1, 2, 5, 10, ...

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"slices"
@@ -21,7 +22,8 @@ func bomCommand() *cli.Command {
 		Name:      "bom",
 		Usage:     "list the parts to buy, and estimate the power and the energy of a solve",
 		ArgsUsage: "PROBLEM",
-		Description: `The parts are those of the deck that "duplex netlist" writes with the same flags.
+		Description: `The parts are those of the deck that "duplex netlist" writes with the same flags,
+and the converters, comparators, references and decoupling that a board adds.
 CSV and JSON give every designator. Use --series for values that can be bought.
 
 Example:
@@ -52,18 +54,26 @@ func bom(c *cli.Context) error {
 var valueUnits = map[circuit.PartKind]quantity.Unit{circuit.Resistor: quantity.Ohm, circuit.Capacitor: quantity.Farad}
 
 func printBill(w io.Writer, b *study.Bill) {
-	fmt.Fprintf(w, "%s: both networks, with %s parts\n\npart\tcount\tpackages\tpower\tdescription\n", safetext.Name(b.Problem), safetext.Name(b.Parts))
+	fmt.Fprintf(w, "%s: both networks, with %s parts\n\npart\tcount\tpackages\tpower\tto order\tdescription\n", safetext.Name(b.Problem), safetext.Name(b.Parts))
 	for _, t := range b.Totals {
-		packages, power := "-", "-"
-		if t.Packages > 0 {
-			packages = strconv.Itoa(t.Packages)
-		}
+		power := "-"
 		if t.Power > 0 {
 			power = quantity.Format(t.Power, quantity.Watt)
 		}
-		fmt.Fprintf(w, "%s\t%d\t%s\t%s\t%s\n", t.Kind, t.Count, packages, power, safetext.Name(t.Description))
+		var orders []string
+		for _, l := range b.Lines {
+			if l.Kind == t.Kind && l.Type != "" {
+				orders = append(orders, strings.TrimSuffix(safetext.Name(l.Type)+" ("+safetext.Name(l.Package)+")", " ()"))
+			}
+		}
+		fmt.Fprintf(w, "%s\t%d\t%d\t%s\t%s\t%s\n", t.Kind, t.Count, t.Packages, power, cmp.Or(strings.Join(orders, ", "), "-"), safetext.Name(t.Description))
 	}
-	fmt.Fprintf(w, "\nestimated power\t%s from ±%g V, without converters and switches\n", quantity.Format(b.Power, quantity.Watt), b.Supply)
+	var rails []string
+	for _, r := range b.Supplies {
+		rails = append(rails, fmt.Sprintf("%+g V at %s", r.Volts, quantity.Format(r.Amperes, quantity.Ampere)))
+	}
+	fmt.Fprintf(w, "\nsupplies\t%s\n", strings.Join(rails, ", "))
+	fmt.Fprintf(w, "estimated power\t%s, without the supervisor's processor\n", quantity.Format(b.Power, quantity.Watt))
 	fmt.Fprintf(w, "one solve, simulated\t%s and %s\n", seconds(b.CircuitTime), quantity.Format(b.Energy, quantity.Joule))
 	for _, kind := range []circuit.PartKind{circuit.Capacitor, circuit.Resistor} {
 		const perLine = 5
@@ -80,22 +90,22 @@ func printBill(w io.Writer, b *study.Bill) {
 	}
 }
 
-// billRows has a row for each kind and value.
+// billRows has a row for each kind and value or type, and then one for each supply.
 func billRows(b *study.Bill) [][]string {
-	rows := [][]string{{"kind", "description", "value", "unit", "count", "packages", "designators"}}
+	rows := [][]string{{"kind", "description", "value", "unit", "count", "packages", "designators", "type", "package"}}
 	for _, l := range b.Lines {
 		total := b.Totals[slices.IndexFunc(b.Totals, func(t study.Total) bool { return t.Kind == l.Kind })]
-		value, unit, packages := "", "", ""
-		switch l.Kind {
-		case circuit.Resistor:
-			value, unit = cells(l.Value)[0], "ohm"
-		case circuit.Capacitor:
-			value, unit = cells(l.Value)[0], "F"
+		value := ""
+		if l.Unit != "" {
+			value = cells(l.Value)[0]
 		}
-		if total.Packages > 0 {
-			packages = strconv.Itoa(total.Packages * l.Count / total.Count)
-		}
-		rows = append(rows, []string{string(l.Kind), safetext.Cell(total.Description), value, unit, strconv.Itoa(l.Count), packages, strings.Join(l.Designators, " ")})
+		rows = append(rows, []string{
+			string(l.Kind), safetext.Cell(total.Description), value, l.Unit, strconv.Itoa(l.Count), strconv.Itoa(l.Packages),
+			strings.Join(l.Designators, " "), safetext.Cell(l.Type), safetext.Cell(l.Package),
+		})
+	}
+	for _, r := range b.Supplies {
+		rows = append(rows, []string{"supply", quantity.Format(r.Amperes, quantity.Ampere) + " at rest", cells(r.Volts)[0], "V", "1", "", "", "", ""})
 	}
 	return rows
 }

@@ -12,9 +12,11 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"github.com/duplex/duplex/circuit"
 	"github.com/duplex/duplex/circuit/board"
 	"github.com/duplex/duplex/cmd/duplex/internal/report"
 	"github.com/duplex/duplex/internal/atomicfile"
+	"github.com/duplex/duplex/internal/quantity"
 	"github.com/duplex/duplex/solver"
 	"github.com/duplex/duplex/solver/flow"
 )
@@ -42,6 +44,8 @@ type job struct {
 	result     *solver.Result
 	answered   *board.Board
 	comparison *board.Comparison
+	margins    *board.Margins // or nil, and then
+	noMargins  string         // says why
 	report     *report.Report
 }
 
@@ -99,6 +103,9 @@ func run(c *cli.Context) error {
 	return cmp.Or(printReport(c.App.Writer, func(w io.Writer) {
 		printResult(w, s, j.result)
 		printSize(w, j.comparison.Deck.Circuit)
+		if m := j.margins; m != nil {
+			fmt.Fprintf(w, "at rest\tthe least phase margin is %.0f°, and the most noise %s rms\n", m.PhaseMargin, quantity.Format(m.Noise, quantity.Volt))
+		}
 		printComparison(w, j.comparison)
 		fmt.Fprintf(w, "\nwrote %s in %s\n", strings.Join(runFileNames(), ", "), folder)
 	}), s.unproved(j.result))
@@ -125,13 +132,40 @@ func (s *setup) run(c *cli.Context) (*job, error) {
 	if errors.Is(err, flow.ErrNoRest) && deck.Trouble != nil {
 		err = deck.Trouble // which names the network and the likely cause
 	}
-	return &job{setup: s, cli: c, result: result, answered: answered, comparison: comparison}, err
+	if err != nil {
+		return nil, err
+	}
+	j := &job{setup: s, cli: c, result: result, answered: answered, comparison: comparison}
+	j.findMargins(design)
+	result.Warnings = withoutRepeats(result.Warnings)
+	return j, c.Err()
+}
+
+// mostMarginOpAmps bounds the circuits whose margins a run finds. Each stage
+// takes a few solves of its whole network, so the time grows as the square.
+const mostMarginOpAmps = 3000
+
+// findMargins cannot fail, since the answer stands without them.
+func (j *job) findMargins(design *board.Design) {
+	if count := j.comparison.Deck.Circuit.Count(circuit.OpAmp); count > mostMarginOpAmps {
+		j.noMargins = fmt.Sprintf("for %d op-amps that takes long, and is left to “duplex margins”", count)
+		return
+	}
+	defer startProgress(j.cli, "finding the margins", -1).stop()
+	var err error
+	if j.margins, err = design.Margins(j.cli.Context, j.settings); err != nil {
+		j.noMargins = err.Error()
+		return
+	}
+	j.result.Warnings = append(j.result.Warnings, j.margins.Warnings...)
 }
 
 // save writes all the files, or none.
 func (j *job) save(folder string, paths []string) (err error) {
 	defer startProgress(j.cli, "drawing and writing", -1).stop()
-	if j.report, err = report.New(j.cli.Context, report.Run{Result: j.result, Comparison: j.comparison, Command: commandLine(j.cli)}); err != nil {
+	if j.report, err = report.New(j.cli.Context, report.Run{
+		Result: j.result, Noisy: j.settings.Noisy(), Comparison: j.comparison, Margins: j.margins, NoMargins: j.noMargins, Command: commandLine(j.cli),
+	}); err != nil {
 		return err
 	}
 	if err := os.MkdirAll(folder, 0o777); err != nil {
@@ -159,4 +193,12 @@ func commandLine(c *cli.Context) []string {
 		}
 	}
 	return words
+}
+
+func withoutRepeats(lines []string) []string {
+	seen := map[string]bool{}
+	return slices.DeleteFunc(lines, func(line string) bool {
+		defer func() { seen[line] = true }()
+		return seen[line]
+	})
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/duplex/duplex/circuit/board"
 	"github.com/duplex/duplex/circuit/study"
 	"github.com/duplex/duplex/cmd/duplex/internal/plots"
+	"github.com/duplex/duplex/internal/quantity"
 	"github.com/duplex/duplex/internal/safetext"
 )
 
@@ -103,7 +104,8 @@ func fastest(c *cli.Context, s *study.Study, outputs studyOutputs) error {
 			}
 			flag := strings.NewReplacer(" ", "", "µ", "u").Replace
 			fmt.Fprintf(w, "\nrecommended\t--kappa1 %s --kappa2 %s (%.1f times slower)\n", flag(seconds(best.Kappa1)), flag(seconds(best.Kappa2)), speed.Margin)
-			fmt.Fprintf(w, "there\tx settles in %s, and a solve takes %s\n", seconds(speed.Figures.SettlingTime), seconds(speed.CircuitTime))
+			fmt.Fprintf(w, "there\tx settles in %s, and a solve with noise takes %s\n", seconds(speed.Figures.SettlingTime), seconds(speed.CircuitTime))
+			fmt.Fprintf(w, "at rest\tthe least phase margin is %.0f°, and the most noise %s rms\n", speed.PhaseMargin, quantity.Format(speed.Noise, quantity.Volt))
 		},
 		rows:   func() [][]string { return pointRows(axes, speed.Trials) },
 		figure: func() *plots.Figure { return plots.Speed(speed) },

@@ -13,7 +13,7 @@ import (
 	"github.com/duplex/duplex/internal/safetext"
 )
 
-const mostBars = 12
+const mostBars = 15
 
 // Budget draws the shares of the objective's variance by kind, block and part.
 func Budget(b *study.Budget) *Figure {

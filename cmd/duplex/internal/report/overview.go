@@ -19,6 +19,7 @@ type overview struct {
 	Circuit                *circuit.Circuit
 	Kinds                  []circuit.PartKind
 	Constraints, Variables table
+	Stages, States         table // the worst of each
 	Duplex                 template.HTML
 	Plots                  []figure
 
@@ -66,6 +67,9 @@ func (r *Report) overview(mostBytes int) (*overview, error) {
 	o.Variables = newTable("variables", w.variableWeights, func(i int) row {
 		return row{Link: to(w.ofVariable[i], safetext.Label(result.Variables[i])), Cells: []string{fmt.Sprintf("%.6g", result.X[i]), fmt.Sprintf("%.6g", result.Uncorrected.X[i])}}
 	}, "variable", "answer", "raw reading")
+	if r.Margins != nil {
+		o.Stages, o.States = r.marginTables()
+	}
 	o.Duplex = r.duplex.element(func(a diagram.Area) link {
 		if a.Network > 0 {
 			return networkLink(a.Network - 1)

@@ -33,6 +33,9 @@ var templates = sync.OnceValue(func() *template.Template {
 	return template.Must(template.New("").Funcs(template.FuncMap{
 		"name":    safetext.Label,
 		"seconds": func(t float64) string { return quantity.Format(t, quantity.Second) },
+		"volts":   func(v float64) string { return quantity.Format(v, quantity.Volt) },
+		"hertz":   func(f float64) string { return quantity.Format(f, quantity.Hertz) },
+		"farads":  func(c float64) string { return quantity.Format(c, quantity.Farad) },
 		"percent": func(share float64) float64 { return 100 * share },
 		"shell":   shell,
 	}).ParseFS(sources, "*.html"))
@@ -41,8 +44,11 @@ var templates = sync.OnceValue(func() *template.Template {
 // Run is what a report tells of.
 type Run struct {
 	Result     *solver.Result
+	Noisy      bool // whether its solve was
 	Comparison *board.Comparison
-	Command    []string // that repeats it
+	Margins    *board.Margins // or nil, and then
+	NoMargins  string         // says why
+	Command    []string       // that repeats it
 }
 
 // Report is a run's report, with the two pictures that are files of their own too.
