@@ -211,3 +211,17 @@ func TestASavedBoardStillOpensAndSolves(t *testing.T) {
 	}
 	built{t, d, p, optimum}.solve(Settings{Options: b.Options}, 1e-6, 1e-3)
 }
+
+func TestAVersion1BoardKeepsItsOwnParts(t *testing.T) {
+	b, err := Load("testdata/board-v1.json")
+	if err != nil {
+		t.Fatal(err)
+	}
+	saved := b.Options.Parts
+	if b.UseParts(chip("precision", 0).Parts) || !b.UseParts(chip("standard", 0).Parts) || len(b.Warnings()) != 1 {
+		t.Errorf("it should take only the set that it was designed with, and warn; it gives %q", b.Warnings())
+	}
+	if diff := cmp.Diff(saved, b.Options.Parts); diff != "" {
+		t.Error(diff)
+	}
+}

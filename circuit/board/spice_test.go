@@ -87,7 +87,8 @@ func TestNgspiceConfirmsAReplay(t *testing.T) {
 	}
 	// Without its trims this chip rests a percent away.
 	for i, signal := range signals {
-		if x, read := signal.Scale*s.taken[0].volts[i], result.Uncorrected.X; math.Abs(x-read[i]) > 2e-4*floats.Max(read) {
+		adc := deck.Circuit.Options.Chip.Channel(signal.Node, &deck.Circuit.Options.Parts.ADC)
+		if x, read := signal.Scale*adc.Apply(s.taken[0].volts[i]), result.Uncorrected.X; math.Abs(x-read[i]) > 2e-4*floats.Max(read) {
 			t.Errorf("x%d ends at %g, and was read as %g", i+1, x, read[i])
 		}
 	}

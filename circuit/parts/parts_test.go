@@ -4,6 +4,7 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"reflect"
 	"slices"
 	"strings"
 	"testing"
@@ -113,5 +114,27 @@ func TestChipsHaveTheStatedSpread(t *testing.T) {
 	}
 	if r := stat.Correlation(ohms, others, nil); math.Abs(r) > 0.05 || Chip(0).Value("R1", 1, 0.01) != 1 || Chip(1).Value("R1", 1, 0.01) != ohms[0] {
 		t.Errorf("two resistors correlate by %g, or a draw does not repeat", r)
+	}
+}
+
+func TestBenchFiguresComeFromTheBase(t *testing.T) {
+	s, err := load(t, "base: standard\nopamp: {name: OP07, gbw: 600kHz, swing: 11V}\nmultiplier: {noise: 0}\nadc: {time: 5us, type: X1}\ncharge_injection: 2pC\n", "")
+	if err != nil {
+		t.Fatal(err)
+	}
+	want := standard()
+	want.Name, want.Sources, want.ChargeInjection = s.Name, s.Sources, 2e-12
+	want.OpAmp.Name, want.OpAmp.GBW, want.OpAmp.Swing, want.OpAmp.Order = "OP07", 600e3, 11, Order{} // a TL072's number is not an OP07's
+	want.Multiplier.Noise, want.ADC.Time, want.ADC.Type = 0, 5e-6, "X1"
+	if !reflect.DeepEqual(s, want) {
+		t.Errorf("got %+v, want %+v", s, want)
+	}
+	for _, text := range []string{"9.6nV/rtHz", "9.6 nV/√Hz", "9.6nV/sqrt(Hz)", "9.6e-9"} {
+		if s, err := load(t, "opamp: {noise: "+text+"}", ""); err != nil || s.OpAmp.Noise != 9.6e-9 {
+			t.Errorf("%s gives %g, %v", text, s.OpAmp.Noise, err)
+		}
+	}
+	if _, err := load(t, "opamp: {phase_margin: 1.2}", ""); err == nil || !strings.Contains(err.Error(), "0 for none, or between 20 and 89") {
+		t.Errorf("a margin in radians gives %v", err)
 	}
 }

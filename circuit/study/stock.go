@@ -171,6 +171,6 @@ func stock(c *circuit.Circuit, volts func(net string) float64) []shelf {
 			}
 		}
 	}
-	return append(shelves, of(decoupling, fmt.Sprintf("100 nF at each supply pin, and two of 10 µF for every %d packages", packagesPerBulk),
+	return append(shelves, of(decoupling, fmt.Sprintf("100 nF a supply pin, and 2 × 10 µF for %d packages", packagesPerBulk),
 		item{value: 100e-9, count: pins}, item{value: 10e-6, count: 2 * ((packages + packagesPerBulk - 1) / packagesPerBulk)}))
 }
