@@ -8,7 +8,7 @@ import (
 )
 
 // probedNet is the far side of a loop probe, inside a part's subcircuit.
-const probedNet = "probed"
+const probedNet = "cut"
 
 // Loop is a local feedback loop, with the voltage source that is in series with it.
 // Where that is driven, the loop's gain is -v(Returned)/v(Driven).

@@ -259,9 +259,13 @@ func (e *goEngine) netVolts() (volts []netlist.Initial, err error) {
 func (m *Margins) Deck() *netlist.Netlist {
 	const points = 100 // a decade
 	d, worst := m.circuit.Replay(m.drives, 1), m.Stages[0]
+	d.Elements = slices.DeleteFunc(d.Elements, func(e netlist.Element) bool { return e.Kind() == netlist.Switch && e.Nodes[2] != circuit.Ground })
 	for i := range d.Elements {
-		if e := &d.Elements[i]; e.Name == worst.Part {
+		switch e := &d.Elements[i]; {
+		case e.Name == worst.Part:
 			e.Params = append(e.Params, netlist.Param{Name: "probe", Value: netlist.Number(1)})
+		case e.Kind() == netlist.Switch:
+			*e = netlist.Element{Name: "R" + e.Name[1:], Nodes: e.Nodes[:2], Value: netlist.Number(m.circuit.Options.Parts.SwitchResistance)}
 		}
 	}
 	d.Transient, d.Save, d.Guesses = nil, nil, slices.Concat(m.volts[:]...)
@@ -272,6 +276,7 @@ func (m *Margins) Deck() *netlist.Netlist {
 		Frequencies: netlist.Frequencies{Spacing: netlist.PerDecade, Points: points, Start: m.Band[0], Stop: m.Band[1]},
 	}}
 	d.Notes = append(d.Notes[:len(d.Notes)-2], "Both networks run, and .nodeset says where they rest.",
+		"ngspice takes every switch for open in .ac and .noise, so the closed ones are resistors here, and the open ones are left out.",
 		fmt.Sprintf("probe=1 drives the loop of %s. Its gain is -v(%s)/v(%s).", worst.Part, worst.loop.Returned, worst.loop.Driven))
 	return d
 }
