@@ -21,7 +21,7 @@ const (
 // zero, and one on which those rows are tight as well.
 func (c *corrector) withApexes(face polyhedron, y []float64) []polyhedron {
 	f, x := c.flow, c.flow.Part(flow.X, y)
-	size := floats.Norm(x, math.Inf(1))
+	size, at := floats.Norm(x, math.Inf(1)), c.unscale(x)
 	var certain, tight []slab
 	add := func(to *[]slab, normal []float64, columns []int, value float64) {
 		if s, ok := newSlab(problem.Moments{Mean: normal, Columns: columns}, interval{value, value}); ok {
@@ -50,7 +50,7 @@ func (c *corrector) withApexes(face polyhedron, y []float64) []polyhedron {
 			continue
 		}
 		// The slack must outweigh what rounding leaves of the deviation, with a small share of the risk.
-		at, normal := c.unscale(x), make([]float64, len(own.Mean))
+		normal := make([]float64, len(own.Mean))
 		slack, variance := moments(own, at)
 		room := own.Slack(at) - slack + math.Sqrt((variance-own.VarianceAt(at))*own.CovarianceScale()*float64(len(f.Shares))/f.Exponent)
 		for j, mean := range own.Mean {

@@ -94,38 +94,49 @@ func (c *corrector) anchor(x []float64, margin float64) []float64 {
 // risk, it linearises those rows instead.
 func (c *corrector) cuts(scaled []float64, target float64) (cuts []slab) {
 	x, a := c.unscale(scaled), c.flow.Exponent
-	cut := func(gradient []float64, excess float64) {
-		floats.Mul(gradient, c.unit)
-		if s, ok := newSlab(problem.Moments{Mean: gradient}, interval{math.Inf(-1), floats.Dot(gradient, scaled) - excess}); ok {
+	cut := func(gradient problem.Moments, excess float64) {
+		for j := range gradient.Mean {
+			gradient.Mean[j] *= c.unit[gradient.Variable(j)]
+		}
+		if s, ok := newSlab(gradient, interval{math.Inf(-1), gradient.MeanAt(scaled) - excess}); ok {
 			cuts = append(cuts, s)
 		}
 	}
-	joint, product := make([]float64, len(x)), make([]float64, len(x))
+	joint := make([]float64, len(x))
 	for _, share := range c.flow.Shares {
 		row := &c.flow.Problem.Constraints[c.flow.Rows[share.Row].Constraint]
 		// s and t are those of problem.Row.Probability.
 		slack, variance := moments(row, x)
 		s, root1, gamma2 := math.Sqrt(variance), math.Sqrt(row.Gamma1), row.CovarianceScale()
 		t := slack - root1*s
-		row.CovarianceTimes(product, x)
-		add := func(gradient []float64, byS, byT float64) []float64 { // adds byS·∇s + byT·∇t
-			for j, mean := range row.Mean {
-				if gradient[row.Variable(j)] -= byT * row.Sign() * mean; s > 0 {
-					gradient[row.Variable(j)] += (byS - byT*root1) * product[row.Variable(j)] / s
-				}
-			}
-			return gradient
-		}
 		if factor := math.Sqrt(gamma2 / math.Expm1(2*a)); factor*s > t {
 			factor = math.Sqrt(gamma2 / math.Expm1(a))
-			cut(add(make([]float64, len(x)), factor, -1), factor*s-t)
+			cut(problem.Moments{Mean: gradient(row, x, s, factor, -1), Columns: row.Columns}, factor*s-t)
 		} else if s > 0 {
 			weight := 2 * gamma2 * s / (t*t + gamma2*s*s) / a
-			add(joint, weight, -weight*s/t)
+			for j, v := range gradient(row, x, s, weight, -weight*s/t) {
+				joint[row.Variable(j)] += v
+			}
 		}
 	}
 	if cuts == nil {
-		cut(joint, c.need(scaled)-target)
+		cut(problem.Moments{Mean: joint}, c.need(scaled)-target)
 	}
 	return cuts
+}
+
+// gradient returns byS·∇s + byT·∇t at x, where a row's deviation is s. It is laid out as the row's mean.
+func gradient(row *problem.Row, x []float64, s, byS, byT float64) []float64 {
+	g := make([]float64, len(row.Mean))
+	if s > 0 {
+		own := make([]float64, len(g))
+		for j := range own {
+			own[j] = x[row.Variable(j)]
+		}
+		packed := problem.Moments{Variance: row.Variance, Covariance: row.Covariance}
+		packed.CovarianceTimes(g, own)
+		floats.Scale((byS-byT*math.Sqrt(row.Gamma1))/s, g)
+	}
+	floats.AddScaled(g, -byT*row.Sign(), row.Mean)
+	return g
 }

@@ -13,8 +13,9 @@ import (
 )
 
 // doubts are the sizes, in scaled units, below which a multiplier may be only
-// the reading's error. Each gives its own view of which constraints are active.
-var doubts = [...]float64{0, 1e-4, 1e-3, 1e-2, math.MaxFloat64}
+// the reading's error. Each gives its own view of which constraints are active:
+// a face within that of the doubt before.
+var doubts = [...]float64{math.MaxFloat64, 1e-2, 1e-3, 3e-4, 1e-4, 1e-5, 0}
 
 // corrector works in the flow's scaled x, where distances mean something.
 type corrector struct {
@@ -36,10 +37,15 @@ func Correct(f *flow.Flow, reading flow.State) (best []float64) {
 			continue
 		}
 		lastPins = pins
+		empty := true
 		for _, c.set = range c.withApexes(face, y) {
-			if x := c.correct(f.Part(flow.X, y)); x != nil && p.Feasible(x) && (best == nil || c.cost(x) < c.cost(best)) {
+			x := c.correct(f.Part(flow.X, y))
+			if empty = empty && x == nil; x != nil && p.Feasible(x) && (best == nil || c.cost(x) <= c.cost(best)) {
 				best = x
 			}
+		}
+		if empty && best != nil {
+			break // so are the faces within it, and that is what takes longest to find
 		}
 	}
 	return best

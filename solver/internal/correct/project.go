@@ -30,8 +30,9 @@ type projection struct {
 	unclipped []float64
 	point     []float64 // x, then s
 
-	pattern *sparse.Pattern
-	lu      *sparse.LU
+	lu     *sparse.LU
+	values []float64
+	slots  []int // in values: of the diagonal, and then of each row's entries and their mirror images
 }
 
 // project returns the point of the polyhedron nearest to x, or nil if it finds none.
@@ -79,35 +80,47 @@ func (j *projection) miss() []float64 {
 	return miss
 }
 
-// direction returns the Newton step in y. Its system is kept in the augmented
-// form, which a dense column does not fill.
-func (j *projection) direction(miss []float64, shift float64) []float64 {
-	n := len(j.box)
-	if j.lu == nil {
-		var entries []sparse.Entry
-		for k, row := range j.rows {
-			for _, i := range row.Columns {
-				entries = append(entries, sparse.Entry{Row: n + k, Col: i}, sparse.Entry{Row: i, Col: n + k})
-			}
-		}
-		j.pattern = sparse.NewPattern(len(j.limits), entries)
-		j.lu = sparse.NewLU(j.pattern)
-	}
-	values := make([]float64, j.pattern.Len())
-	for i := range n {
-		values[j.pattern.Index(i, i)] = 1
+// layOut prepares Newton's system. It is kept in the augmented form, which a
+// dense column does not fill.
+func (j *projection) layOut() {
+	var entries []sparse.Entry
+	for i := range j.limits {
+		entries = append(entries, sparse.Entry{Row: i, Col: i})
 	}
 	for k, row := range j.rows {
-		if values[j.pattern.Index(n+k, n+k)] = -shift; row.inside(j.unclipped[n+k]) {
-			values[j.pattern.Index(n+k, n+k)]--
+		for _, i := range row.Columns {
+			entries = append(entries, sparse.Entry{Row: len(j.box) + k, Col: i}, sparse.Entry{Row: i, Col: len(j.box) + k})
+		}
+	}
+	pattern := sparse.NewPattern(len(j.limits), entries)
+	j.lu, j.values, j.slots = sparse.NewLU(pattern), make([]float64, pattern.Len()), make([]int, len(entries))
+	for at, e := range entries {
+		j.slots[at] = pattern.Index(e.Row, e.Col)
+	}
+}
+
+// direction returns the Newton step in y.
+func (j *projection) direction(miss []float64, shift float64) []float64 {
+	if j.lu == nil {
+		j.layOut()
+	}
+	n, pairs := len(j.box), j.slots[len(j.limits):]
+	clear(j.values)
+	for _, slot := range j.slots[:n] {
+		j.values[slot] = 1
+	}
+	for k, row := range j.rows {
+		if j.values[j.slots[n+k]] = -shift; row.inside(j.unclipped[n+k]) {
+			j.values[j.slots[n+k]]--
 		}
 		for at, i := range row.Columns {
 			if j.box[i].inside(j.unclipped[i]) {
-				values[j.pattern.Index(n+k, i)], values[j.pattern.Index(i, n+k)] = row.Mean[at], row.Mean[at]
+				j.values[pairs[0]], j.values[pairs[1]] = row.Mean[at], row.Mean[at]
 			}
+			pairs = pairs[2:]
 		}
 	}
-	if j.lu.Factor(values) != nil {
+	if j.lu.Factor(j.values) != nil {
 		return nil
 	}
 	solution := make([]float64, len(j.limits))
