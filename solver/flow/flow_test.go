@@ -135,3 +135,37 @@ func TestTrajectoryOfASlackProblem(t *testing.T) {
 		}
 	}
 }
+
+// The balances of a connected network's nodes add up to nothing, so the last one
+// repeats the others. No arc belongs to one node alone.
+func TestOnlyTheLastBalanceOfAGridIsRedundant(t *testing.T) {
+	const side = 40
+	r := rand.New(rand.NewPCG(1, 2))
+	p := &problem.Problem{Sense: problem.Minimize, Confidence: 0.9, Constraints: make([]problem.Row, side*side)}
+	node := r.Perm(side * side)
+	arc := func(from, to int) {
+		weight, carried := 1+r.Float64(), r.Float64()
+		for sign, k := range map[float64]int{1: node[from], -1: node[to]} {
+			row := &p.Constraints[k]
+			row.Mean, row.Columns = append(row.Mean, sign*weight), append(row.Columns, p.Size())
+			row.Relation, row.Bound = problem.Equal, row.Bound+sign*carried
+		}
+		p.Objective.Mean = append(p.Objective.Mean, 1)
+	}
+	for i := range side * side {
+		if (i+1)%side > 0 {
+			arc(i, i+1)
+		}
+		if i+side < side*side {
+			arc(i, i+side)
+		}
+	}
+	for _, imbalance := range []float64{0, 1e-3} {
+		p.Constraints[0].Bound += imbalance
+		for k, s := range newFlow(t, p, Auto).sides {
+			if want := k == side*side-1 && imbalance == 0; s.redundant != want {
+				t.Errorf("with an imbalance of %g, balance %d is redundant: %v", imbalance, k, s.redundant)
+			}
+		}
+	}
+}
