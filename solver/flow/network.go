@@ -38,7 +38,7 @@ func (n *Network) Refine(context.Context) ([]State, error) { return nil, nil }
 
 // Settle runs the flow from start to an equilibrium.
 func (n *Network) Settle(ctx context.Context, start State) (State, error) {
-	watch := n.base.Watch(negligibleShare, timeLimit)
+	watch := n.base.watch(false, negligibleShare, timeLimit)
 	m := newMotion(n.base, n.kappa, n.base.Scale(start), within(loosestTolerance))
 	for {
 		f := watch.Flow()

@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/duplex/duplex/solver/internal/order"
 	"github.com/duplex/duplex/solver/problem"
 )
 
@@ -197,15 +198,7 @@ func medianBound(x []float64, rows []sizes) float64 {
 			bounds = append(bounds, math.Abs(rows[k].bound)/norm)
 		}
 	}
-	return median(bounds)
-}
-
-// median sorts some values, and returns the lower median, or 0 if there are none.
-func median(values []float64) float64 {
-	if slices.Sort(values); len(values) == 0 {
-		return 0
-	}
-	return values[(len(values)-1)/2]
+	return order.Median(bounds)
 }
 
 // objectiveUnit returns the unit in which the objective's gradient has norm 1.

@@ -7,6 +7,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/duplex/duplex/solver/internal/order"
 )
 
 // Box returns the bounds of the swarm's initial states. They follow from the
@@ -60,9 +62,9 @@ func (f *Flow) diagonalPoint() float64 {
 		}
 	}
 	if f.scaling.printed {
-		return cmp.Or(median(sizes), 1)
+		return cmp.Or(order.Median(sizes), 1)
 	}
-	return min(cmp.Or(median(sizes), 1), 1, 2/math.Sqrt(float64(len(x))))
+	return min(cmp.Or(order.Median(sizes), 1), 1, 2/math.Sqrt(float64(len(x))))
 }
 
 // Starts returns the initial states of RNN1 and RNN2: a random point of the box

@@ -1,6 +1,7 @@
 package flow
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -49,10 +50,12 @@ type Watch struct {
 	swing            float64 // between the last two checks
 }
 
-// Watch begins to follow a run of f. No floor of z goes below negligible/K, and
-// no run lasts longer than about limit slow time constants.
-func (f *Flow) Watch(negligible, limit float64) *Watch {
-	w := &Watch{first: f, frozen: f.scaling.printed, built: negligible > negligibleShare, negligible: negligible, limit: limit}
+// Watch begins to follow a circuit's run of f. No floor of z goes below
+// negligible/K, and no run lasts longer than about limit slow time constants.
+func (f *Flow) Watch(negligible, limit float64) *Watch { return f.watch(true, negligible, limit) }
+
+func (f *Flow) watch(built bool, negligible, limit float64) *Watch {
+	w := &Watch{first: f, frozen: f.scaling.printed, built: built, negligible: negligible, limit: limit}
 	w.begin(f)
 	w.Restart()
 	return w
@@ -71,6 +74,13 @@ func (w *Watch) Base() *Flow {
 	}
 	s.Shares, s.Smoothing = first.Shares, first.Smoothing
 	return w.flow.rescaled(s)
+}
+
+// AtRest returns the flow that the watch would ask for if the network rested at y.
+func (w *Watch) AtRest(y State) *Flow {
+	supposed := *w
+	next, _ := supposed.refit(y, false, true)
+	return cmp.Or(next, w.flow)
 }
 
 // Freeze stops the watch from asking for another flow.

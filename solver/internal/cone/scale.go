@@ -6,6 +6,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/duplex/duplex/solver/internal/order"
 )
 
 const (
@@ -80,9 +82,9 @@ func (p *Program) equilibrate() scaling {
 		note(&bounds, p.lower[j], -columns[j])
 		note(&bounds, p.upper[j], -columns[j])
 	}
-	size := median(constants)
-	if len(constants) == 0 || len(bounds) > 0 && median(bounds) < size {
-		size = median(append(constants, bounds...))
+	size := order.Median(constants)
+	if len(constants) == 0 || len(bounds) > 0 && order.Median(bounds) < size {
+		size = order.Median(append(constants, bounds...))
 	}
 	for _, t := range p.Objective.Terms {
 		note(&costs, t.Coef, columns[t.Var]+size)
@@ -94,7 +96,7 @@ func (p *Program) equilibrate() scaling {
 	for k := range rows {
 		rows[k] = power(rows[k] - size)
 	}
-	return scaling{columns, rows, power(median(costs))}
+	return scaling{columns, rows, power(order.Median(costs))}
 }
 
 func (p *Program) largestConstant(c constraint) (largest float64) {
@@ -102,15 +104,6 @@ func (p *Program) largestConstant(c constraint) (largest float64) {
 		largest = max(largest, math.Abs(a.Const))
 	}
 	return largest
-}
-
-// median returns the lower median, or 0 of nothing. It sorts the values.
-func median(values []float64) float64 {
-	if len(values) == 0 {
-		return 0
-	}
-	slices.Sort(values)
-	return values[(len(values)-1)/2]
 }
 
 // firstScaling returns the units for a first attempt.
@@ -123,7 +116,7 @@ func (p *Program) firstScaling() scaling {
 	for _, t := range p.Objective.Terms {
 		costs = append(costs, math.Abs(t.Coef)*s.unit[t.Var])
 	}
-	s.cost = cmp.Or(median(costs), 1)
+	s.cost = cmp.Or(order.Median(costs), 1)
 	return s
 }
 
