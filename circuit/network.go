@@ -27,18 +27,26 @@ type builder struct {
 	curvature [][]Term       // for each variable, the t·σ² of those rows
 }
 
-// NewGraph returns the block graph of a flow.
-func NewGraph(f *flow.Flow) (*Graph, error) {
-	b := builder{Graph: &Graph{Flow: f}, squares: map[int]Signal{}, curvature: make([][]Term, f.Size(flow.X))}
+// CheckLimits returns the error that NewGraph would, without building anything.
+func CheckLimits(f *flow.Flow) error {
 	for k := range f.Shares {
-		if b.exponent(k) > largestExponent {
-			return nil, fmt.Errorf("a confidence of %g is too low for the circuit, whose series for φ needs at least %.3f; the ideal flow has no such limit",
+		if exponent(f, k) > largestExponent {
+			return fmt.Errorf("a confidence of %g is too low for the circuit, whose series for φ needs at least %.3f; the ideal flow has no such limit",
 				f.Problem.Confidence, math.Exp(-largestExponent))
 		}
 	}
 	if inputs := countInputs(f); inputs > maxInputs {
-		return nil, fmt.Errorf("a network would have about %d weighted inputs, and the limit is %d; the ideal flow has no such limit", inputs, maxInputs)
+		return fmt.Errorf("a network would have about %d weighted inputs, and the limit is %d; the ideal flow has no such limit", inputs, maxInputs)
 	}
+	return nil
+}
+
+// NewGraph returns the block graph of a flow.
+func NewGraph(f *flow.Flow) (*Graph, error) {
+	if err := CheckLimits(f); err != nil {
+		return nil, err
+	}
+	b := builder{Graph: &Graph{Flow: f}, squares: map[int]Signal{}, curvature: make([][]Term, f.Size(flow.X))}
 	b.integrators()
 	b.objective()
 	for k := range f.Rows {
@@ -230,13 +238,11 @@ func (b *builder) risk(row *flow.Row, o owner) (risk Signal, slope Term) {
 }
 
 // exponent returns the largest a·z for which share k's series is made exact.
-func (b *builder) exponent(k int) float64 {
-	return b.Flow.Exponent * min(1, 3*b.Flow.Shares[k].Unit)
-}
+func exponent(f *flow.Flow, k int) float64 { return f.Exponent * min(1, 3*f.Shares[k].Unit) }
 
 // series returns the terms of φ² + 1/2 = 1/t + t/12 - t³/720 + ..., with t = a·z.
 func (b *builder) series(k int, o owner, z Signal) []Term {
-	a, largest := b.Flow.Exponent*b.Flow.Shares[k].Unit, b.exponent(k)
+	a, largest := b.Flow.Exponent*b.Flow.Shares[k].Unit, exponent(b.Flow, k)
 	terms := []Term{{b.divide(inverseFamily, o, z, 1), 1 / a}, {z, a / 12}}
 	power, square := z, Signal(-1)
 	for n := 3; ; n += 2 {

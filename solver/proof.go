@@ -1,6 +1,7 @@
 package solver
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -15,6 +16,13 @@ const extraRounds = 20
 // extraRefinements is how often the networks are asked to go on when the answer
 // is short of its own optimum.
 const extraRefinements = 2
+
+// A run that has paused ends once some answer is proved within provedGap of the
+// global optimum, or its own is within localGap of a local one.
+const (
+	provedGap = proof.Short / 10
+	localGap  = proof.Short / 100
+)
 
 // Proof says how far an answer can be from the global optimum. It is computed
 // digitally, from the problem as the user gave it.
@@ -35,6 +43,32 @@ func (p *Proof) String() string {
 		gap = math.Ceil(gap/digit) * digit
 	}
 	return fmt.Sprintf("within %.2g of the global optimum; no feasible point beats %.10g", gap, *p.Bound)
+}
+
+// dismiss ends the paused runs that have nothing left to gain. The proof tells them nothing else.
+func (s *search) dismiss(ctx context.Context) error {
+	p, wanted := s.flow.Source(), cmp.Or(s.prove/10, provedGap)
+	for _, r := range s.runners {
+		c := r.found()
+		if c == nil || !s.runners[0].paused && !s.runners[1].paused {
+			continue
+		}
+		// Where the problem is not convex, a judgement costs more than a stretch of the run.
+		moved := math.Abs(c.cost - r.before)
+		if r.before = c.cost; len(s.flow.Shares) > 1 && (!r.paused || moved > provedGap*math.Abs(c.cost)) {
+			continue
+		}
+		j, err := proof.Judge(ctx, p, c.x, shares(p, c.x), proof.Settings{Local: true, Serial: s.serial})
+		switch {
+		case err != nil:
+			return err
+		case j.Gap <= min(provedGap, wanted):
+			s.runners[0].paused, s.runners[1].paused = false, false
+		case j.Local <= min(localGap, wanted):
+			r.paused = false
+		}
+	}
+	return nil
 }
 
 // judge has the best point judged. While the proof knows of a better local

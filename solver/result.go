@@ -39,6 +39,7 @@ type Result struct {
 	Z           []float64 `json:"z"`           // each random row's share of the risk at X
 	Uncorrected Point     `json:"uncorrected"` // the winning reading, as read
 	Network     int       `json:"network"`     // the one that made that reading, 1 or 2
+	Origin      Origin    `json:"-"`           // of that reading
 
 	Proof *Proof `json:"proof,omitempty"` // nil only in results saved without one
 
@@ -52,6 +53,12 @@ type Result struct {
 	Rounds   []Round  `json:"rounds"`
 	Trims    []Trim   `json:"trims,omitempty"` // the readings that led to the winning one
 	Warnings []string `json:"warnings,omitempty"`
+}
+
+// Origin locates a reading among those of its network.
+type Origin struct {
+	Round   int // of the swarm, from 1
+	Reading int // among the states that Settle and then Refine returned in that round, from 0
 }
 
 // Round records one iteration of the swarm. A nil objective means no feasible point.

@@ -4,13 +4,10 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"math"
-	"slices"
 
 	"golang.org/x/sync/errgroup"
 
 	"github.com/duplex/duplex/solver/flow"
-	"github.com/duplex/duplex/solver/internal/correct"
 )
 
 // Network is one recurrent network, as its supervisor sees it. Its methods are
@@ -25,6 +22,15 @@ type Network interface {
 	Refine(ctx context.Context) ([]flow.State, error)
 	// Clock returns the seconds for which the network has run.
 	Clock() float64
+}
+
+// Pauser is a Network whose runs are long enough to be judged on the way. A run
+// that has paused is taken no further once an answer is proved good.
+type Pauser interface {
+	Network
+	// Paused reports whether the last Settle or Refine returned before its run was
+	// over. Refine then goes on with that run.
+	Paused() bool
 }
 
 // Settings tune the supervisor. The zero value is useful.
@@ -61,46 +67,6 @@ const (
 	barrenRounds = 3
 )
 
-// candidate is an equilibrium and the feasible point that it corrects to.
-type candidate struct {
-	network  int
-	readings []flow.State // from the first, as settled, to the one kept
-	x        []float64    // nil if no feasible point is near
-	cost     float64      // the objective, to be minimised
-}
-
-// reading returns the one kept.
-func (c *candidate) reading() flow.State { return c.readings[len(c.readings)-1] }
-
-// beats reports whether c is clearly the better. Either may be nil.
-func (c *candidate) beats(other *candidate) bool {
-	return c != nil && (other == nil || c.cost < other.cost-improvement*math.Abs(other.cost))
-}
-
-// newCandidate keeps the last reading, unless refining went astray and an earlier
-// one corrects to a clearly better point.
-func newCandidate(f *flow.Flow, network int, readings []flow.State) *candidate {
-	c := &candidate{network: network, readings: readings}
-	for k, reading := range slices.Backward(readings) {
-		if x := correct.Correct(f, reading); x != nil {
-			if cost := f.Problem.Sense.Sign() * f.Source().Value(x); c.x == nil || cost < c.cost-improvement*math.Abs(c.cost) {
-				c.readings, c.x, c.cost = readings[:k+1], x, cost
-			}
-		}
-	}
-	return c
-}
-
-// runner is one network with what is known of it.
-type runner struct {
-	Network
-	index   int
-	known   []*candidate
-	latest  *candidate // of its last run, unless that failed
-	retired bool       // it did not come to rest, and is not run again
-	failure error
-}
-
 // Solve runs Algorithm 1 on the two networks, which must be networks of f, and
 // proves how good the answer is. The result depends on the seed, and not on
 // scheduling. If there is no answer, the error is as from Diagnose; see StatusOf.
@@ -113,7 +79,7 @@ func Solve(ctx context.Context, f *flow.Flow, networks [2]Network, settings Sett
 	}
 	s := &search{
 		flow: f, swarm: newSwarm(f, settings.Seed), serial: settings.Serial,
-		maxRounds: cmp.Or(settings.MaxRounds, defaultMaxRounds), progress: settings.Progress,
+		maxRounds: cmp.Or(settings.MaxRounds, defaultMaxRounds), progress: settings.Progress, prove: settings.Prove,
 	}
 	if settings.Start != nil && len(settings.Start) != f.Len() {
 		return nil, fmt.Errorf("the initial state has %d entries, and the flow has %d", len(settings.Start), f.Len())
@@ -155,6 +121,7 @@ type search struct {
 	serial    bool
 	maxRounds int
 	progress  func(Round)
+	prove     float64
 
 	best    *candidate
 	rounds  []Round
@@ -177,7 +144,7 @@ func (s *search) converge(ctx context.Context, patience int) error {
 		}
 	}
 	if s.best == nil {
-		return Verdict(s.runners[0].failure, s.runners[1].failure)
+		return Verdict(s.runners[0].excuse(), s.runners[1].excuse())
 	}
 	return nil
 }
@@ -197,21 +164,43 @@ func (s *search) advance(ctx context.Context) (moved float64, err error) {
 }
 
 // round settles both networks and updates the bests.
-func (s *search) round(ctx context.Context) (Round, error) {
-	found, err := s.both(ctx, func(ctx context.Context, r *runner) (*candidate, error) {
-		c, err := r.run(ctx, s.flow, s.swarm.particles[r.index].position)
-		r.failure = OfNetwork(r.index+1, err)
-		return c, err
+func (s *search) round(ctx context.Context) (round Round, err error) {
+	err = s.pursue(ctx, func(ctx context.Context, r *runner) error {
+		return r.settle(ctx, s.flow, s.swarm.particles[r.index].position)
 	})
-	if err != nil {
-		return Round{}, err
+	for i, r := range s.runners {
+		round.Objectives[i] = s.objective(r.found())
 	}
-	s.keep(found)
-	return Round{Objectives: [2]*float64{s.objective(found[0]), s.objective(found[1])}, Best: s.objective(s.best)}, nil
+	round.Best = s.objective(s.best)
+	return round, err
+}
+
+// pursue runs the networks, goes on with the runs that pause for as long as those
+// can gain, and updates the bests.
+func (s *search) pursue(ctx context.Context, run func(context.Context, *runner) error) error {
+	for err := s.both(ctx, run); ; err = s.both(ctx, s.resume) {
+		if err == nil {
+			err = s.dismiss(ctx)
+		}
+		if err != nil {
+			return err
+		}
+		if !s.runners[0].paused && !s.runners[1].paused {
+			s.keep()
+			return nil
+		}
+	}
+}
+
+func (s *search) resume(ctx context.Context, r *runner) error {
+	if !r.paused {
+		return nil
+	}
+	return r.refine(ctx, s.flow)
 }
 
 // both runs the networks that are not retired side by side, and counts their time.
-func (s *search) both(ctx context.Context, run func(context.Context, *runner) (*candidate, error)) (found [2]*candidate, err error) {
+func (s *search) both(ctx context.Context, run func(context.Context, *runner) error) error {
 	var seconds [2]float64
 	group, ctx := errgroup.WithContext(ctx)
 	if s.serial {
@@ -221,27 +210,25 @@ func (s *search) both(ctx context.Context, run func(context.Context, *runner) (*
 		if r.retired {
 			continue
 		}
-		group.Go(func() (err error) {
+		group.Go(func() error {
 			began := r.Clock()
-			found[i], err = run(ctx, r)
-			seconds[i] = r.Clock() - began
-			switch StatusOf(err) {
-			case Failed:
+			err := run(ctx, r)
+			if seconds[i] = r.Clock() - began; StatusOf(err) == Failed {
 				return err
-			case NoRest, Unbounded:
-				r.retired, r.failure = true, cmp.Or(r.failure, OfNetwork(i+1, err))
 			}
+			r.fail(err)
 			return nil
 		})
 	}
-	err = group.Wait()
+	err := group.Wait()
 	s.seconds += max(seconds[0], seconds[1])
-	return found, err
+	return err
 }
 
 // keep updates the bests.
-func (s *search) keep(found [2]*candidate) {
-	for i, c := range found {
+func (s *search) keep() {
+	for i, r := range s.runners {
+		c := r.found()
 		if c == nil {
 			continue
 		}
@@ -254,49 +241,15 @@ func (s *search) keep(found [2]*candidate) {
 	}
 }
 
-// run settles the network from one initial state. An equilibrium that it has
-// reached before is not refined again.
-func (r *runner) run(ctx context.Context, f *flow.Flow, start flow.State) (*candidate, error) {
-	r.latest = nil
-	first, err := r.Settle(ctx, start)
-	if err != nil {
-		return nil, err
-	}
-	i := slices.IndexFunc(r.known, func(c *candidate) bool {
-		return distance(f.Part(flow.X, f.Scale(first)), f.Part(flow.X, f.Scale(c.readings[0]))) <= sameEquilibrium
-	})
-	if i < 0 {
-		more, err := r.Refine(ctx)
-		if err != nil {
-			return nil, err
-		}
-		i, r.known = len(r.known), append(r.known, newCandidate(f, r.index, append([]flow.State{first}, more...)))
-	}
-	if r.latest = r.known[i]; r.latest.x == nil {
-		return nil, errNoPoint
-	}
-	return r.latest, nil
-}
-
 // prolong has the networks refine their last runs further, and keeps what is better.
 func (s *search) prolong(ctx context.Context) error {
-	found, err := s.both(ctx, func(ctx context.Context, r *runner) (*candidate, error) {
+	err := s.pursue(ctx, func(ctx context.Context, r *runner) error {
 		if r.latest == nil {
-			return nil, r.failure
+			return nil
 		}
-		more, err := r.Refine(ctx)
-		if len(more) == 0 {
-			return nil, err
-		}
-		if r.latest = newCandidate(s.flow, r.index, slices.Concat(r.latest.readings, more)); r.latest.x == nil {
-			return nil, err
-		}
-		return r.latest, err
+		return r.refine(ctx, s.flow)
 	})
-	if err == nil {
-		s.keep(found)
-		s.rounds[len(s.rounds)-1].Best = s.objective(s.best)
-	}
+	s.rounds[len(s.rounds)-1].Best = s.objective(s.best)
 	return err
 }
 
@@ -321,13 +274,14 @@ func (s *search) result(backend string) *Result {
 		Duals:       f.Duals(s.best.reading(), s.best.x),
 		Presolve:    f.Presolved(),
 		Network:     s.best.network + 1,
+		Origin:      s.best.kept().Origin,
 		Iterations:  len(s.rounds), CircuitTime: s.seconds, Rounds: s.rounds,
 	}
 	for i := range p.Size() {
 		r.Variables = append(r.Variables, p.VariableName(i))
 	}
 	for _, reading := range s.best.readings {
-		at := pointAt(p, f.Restore(f.Part(flow.X, reading)))
+		at := pointAt(p, f.Restore(f.Part(flow.X, reading.state)))
 		r.Trims = append(r.Trims, Trim{at.Objective, at.Probability, distance(at.X, r.X)})
 	}
 	for _, runner := range s.runners {

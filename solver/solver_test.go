@@ -109,3 +109,56 @@ func TestCancelling(t *testing.T) {
 		t.Errorf("error %v, want the context's", err)
 	}
 }
+
+// creeping is a network that halves its distance from an equilibrium between pauses.
+type creeping struct {
+	rest, start flow.State
+	readings    []flow.State
+}
+
+func (c *creeping) Clock() float64 { return float64(len(c.readings)) }
+func (c *creeping) Paused() bool   { return len(c.readings) < 60 }
+
+func (c *creeping) Settle(_ context.Context, start flow.State) (flow.State, error) {
+	c.start, c.readings = start, nil
+	return c.read(), nil
+}
+
+func (c *creeping) Refine(context.Context) ([]flow.State, error) { return []flow.State{c.read()}, nil }
+
+func (c *creeping) read() flow.State {
+	y := make(flow.State, len(c.rest))
+	for i, v := range c.rest {
+		y[i] = v + math.Ldexp(c.start[i]-v, -len(c.readings))
+	}
+	c.readings = append(c.readings, y)
+	return y
+}
+
+func TestPausedRunsEndOnceTheAnswerIsProved(t *testing.T) {
+	for _, name := range []string{"cattle-feed", "profit-7x4"} { // convex, and not
+		p, optimum := reference.Load(t, name)
+		f := newFlow(t, p)
+		rest, err := flow.NewNetwork(f, f.Kappa()).Settle(t.Context(), solver.Starts(f, 0)[0])
+		if err != nil {
+			t.Fatal(err)
+		}
+		for _, want := range []float64{1e-5, 1e-7} {
+			networks, settings := [2]*creeping{{rest: rest}, {rest: rest}}, solver.Settings{MaxRounds: 1}
+			if want < 1e-5 {
+				settings.Prove = 10 * want
+			}
+			result, err := solver.Solve(t.Context(), f, [2]solver.Network{networks[0], networks[1]}, settings)
+			if err != nil {
+				t.Fatal(err)
+			}
+			readings := networks[result.Network-1].readings
+			if gap := optimum.Gap(result.Objective); gap > want || len(readings) > 16 {
+				t.Errorf("%s: a gap of %.1e after %d readings, where %g is enough", name, gap, len(readings), want)
+			}
+			if diff := cmp.Diff(f.Part(flow.X, readings[result.Origin.Reading]), result.Uncorrected.X); diff != "" || result.Origin.Round != 1 {
+				t.Errorf("%s: the origin %+v is of another reading: %s", name, result.Origin, diff)
+			}
+		}
+	}
+}

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/duplex/duplex/circuit"
+	"github.com/duplex/duplex/sim"
 	"github.com/duplex/duplex/solver/flow"
 )
 
@@ -97,7 +98,7 @@ func (c *Comparison) flow() *flow.Flow { return c.Deck.Circuit.Graph.Flow }
 // simulate runs the deck in the Go engine.
 func (c *Comparison) simulate(ctx context.Context) error {
 	built := c.Deck.Circuit
-	probe, err := newProbe(built, c.Deck.Netlist, built.Networks[:]...)
+	probe, err := newProbe(built, c.Deck.Netlist, sim.Settings{}, built.Networks[:]...)
 	if err != nil {
 		return err
 	}

@@ -3,7 +3,6 @@ package board
 import (
 	"context"
 	"fmt"
-	"slices"
 
 	"github.com/duplex/duplex/circuit"
 	"github.com/duplex/duplex/internal/restart"
@@ -35,10 +34,13 @@ const (
 )
 
 // controller is the digital side of one network on a fixed board. It restarts
-// and trims its rig, and is a solver.Network.
+// and trims its rig, and is a solver.Pauser.
 type controller struct {
 	*trimmer
+	pauses
 	run     *restart.Run
+	goal    float64 // the residual that ends the present round of trimming
+	rounds  int     // of trimming, that have ended
 	ended   bool    // the run has gone as far as it can
 	refined bool    // Refine has been called for it
 	until   float64 // in slow κ: it is not to end before then
@@ -68,49 +70,52 @@ func (c *controller) Clock() float64 { return c.seconds }
 // Settle loads start, releases the network, and restarts and trims it until it
 // is clear which equilibrium it has found.
 func (c *controller) Settle(ctx context.Context, start flow.State) (flow.State, error) {
-	c.runs, c.ended, c.refined, c.until = append(c.runs, round{}), false, false, 0
+	c.runs, c.pauses, c.ended, c.refined, c.until, c.rounds = append(c.runs, round{}), newPauses(c.Graph), false, false, 0, 0
 	if err := c.release(ctx, start); err != nil {
 		return nil, c.fail(err)
 	}
-	settings, goal := c.followUntrimmed(), 0.0
-	if c.settings.trimRounds() > 0 {
-		settings, goal = c.follow(), settledResidual
+	settings := c.followUntrimmed()
+	if c.goal = 0; c.settings.trimRounds() > 0 {
+		settings, c.goal = c.follow(), settledResidual
 		settings.Trim, settings.LongestWindow = c.trim, c.longestWindow()
 	}
 	c.run = restart.Follow(c.rig, settings)
-	y, err := c.pursue(ctx, goal)
+	y, err := c.pursue(ctx)
 	return y, c.fail(err)
 }
 
-// Refine goes on until the readings can show no more, and returns one for each
-// round of trimming. Called again, it goes on for longer than it has so far.
+// Refine goes on until the readings can show no more or the run pauses, and returns
+// one for each round of trimming. Called after the end, it goes on for longer than it has so far.
 func (c *controller) Refine(ctx context.Context) (readings []flow.State, err error) {
-	if c.refined && c.ended && c.run.Time < timeLimit {
-		c.ended, c.until = false, prolonging*c.run.Time
+	if c.refined && !c.paused {
+		if c.rounds = 1; c.ended && c.run.Time < timeLimit {
+			c.ended, c.until = false, prolonging*c.run.Time
+		}
 	}
-	c.refined = true
-	for round := 2; round <= c.settings.trimRounds() && !c.ended; round++ {
-		y, err := c.pursue(ctx, roundDecay*c.run.Residual)
-		if isFault(err) {
+	c.refined, c.paused = true, false
+	for c.rounds < max(c.settings.trimRounds(), 1) && !c.ended && !c.paused {
+		y, err := c.pursue(ctx)
+		if isFault(err) && c.rounds > 0 {
 			c.clear()
 			c.ended, c.run.Time = true, timeLimit
 			return readings, nil // the readings so far stand
 		} else if err != nil {
-			return nil, err
+			return nil, c.fail(err)
 		}
 		readings = append(readings, y)
 	}
 	return readings, nil
 }
 
-// pursue runs until the residual is under the goal or the run ends, and returns the reading.
-func (c *controller) pursue(ctx context.Context, goal float64) (flow.State, error) {
+// pursue runs until the residual is under the goal or the run ends or pauses, and returns the reading.
+func (c *controller) pursue(ctx context.Context) (flow.State, error) {
 	run, this := c.run, &c.runs[len(c.runs)-1]
 	defer func() { this.log = c.log }()
-	for !c.ended && !(run.Residual < goal) {
+	for !c.ended && !(run.Residual < c.goal) && !c.pause() {
 		if err := run.Step(ctx); err != nil {
 			return nil, err
 		}
+		c.pass(run.Window.Duration)
 		stuck := c.overloaded(max(overloadTime, run.Time/2))
 		stray := run.Least > strayResidual && (run.Rests() || run.Stalled() && run.Time > strayTime)
 		switch {
@@ -126,6 +131,9 @@ func (c *controller) pursue(ctx context.Context, goal float64) (flow.State, erro
 	if c.ended {
 		c.strained = append(c.strained, c.overloaded(run.Window.Duration/2)...)
 	}
+	if !c.paused {
+		c.goal, c.rounds = roundDecay*run.Residual, c.rounds+1
+	}
 	y := c.flow().Unscale(run.Candidate)
 	this.readings = append(this.readings, reading{y, c.seconds - c.began})
 	return y, nil
@@ -137,17 +145,4 @@ func (c *controller) fail(err error) error {
 		c.clear()
 	}
 	return hardwareFault(err, c.Options)
-}
-
-// find returns the round and the reading from which a result's raw x was taken.
-func (c *controller) find(x []float64) (int, reading) {
-	f := c.flow()
-	for k, round := range c.runs {
-		for _, r := range round.readings {
-			if slices.Equal(f.Restore(f.Part(flow.X, r.state)), x) {
-				return k, r
-			}
-		}
-	}
-	panic("board: the result is not of this controller")
 }

@@ -121,7 +121,7 @@ func (r *rig) runFreely(ctx context.Context, start flow.State) (float64, error) 
 // finalTrims settles and trims the network, and returns the volts of its trim DACs.
 func (c *controller) finalTrims(ctx context.Context, start flow.State) ([]float64, error) {
 	_, err := c.Settle(ctx, start)
-	if err == nil {
+	for err == nil && (c.paused || !c.refined) {
 		_, err = c.Refine(ctx)
 	}
 	return c.drive.Trim, err

@@ -56,10 +56,7 @@ func Sketch(f *flow.Flow, seed uint64) (*Design, error) {
 // or flow.ErrUnbounded is proved of the problem.
 func NewDesign(ctx context.Context, f *flow.Flow, kappa flow.Kappa, seed uint64) (*Design, error) {
 	d := &Design{seed: seed, kappa: cmp.Or(kappa, f.Kappa())}
-	if err := (circuit.Options{Kappa: d.kappa}).Validate(); err != nil {
-		return nil, err
-	}
-	if _, err := circuit.NewGraph(f); err != nil {
+	if err := cmp.Or(circuit.Options{Kappa: d.kappa}.Validate(), circuit.CheckLimits(f)); err != nil {
 		return nil, err
 	}
 	// Rounded, so that equal ratios give the very same design.
@@ -88,15 +85,13 @@ func search(ctx context.Context, f *flow.Flow, kappa flow.Kappa, seed uint64) (r
 	networks := [2]solver.Network{trials[0], trials[1]}
 	result, err := solver.Solve(ctx, f, networks, solver.Settings{Seed: seed, MaxRounds: 1})
 	if len(f.Shares) > 1 && ctx.Err() == nil && (err != nil || result.Proof.Gap == nil || *result.Proof.Gap > nearEnough) {
+		trials[0].rests, trials[1].rests = nil, nil
 		result, err = solver.Solve(ctx, f, networks, solver.Settings{Seed: seed})
 	}
 	if err != nil {
 		return rest{}, err
 	}
-	rests := trials[result.Network-1].rests
-	return rests[slices.IndexFunc(rests, func(r rest) bool {
-		return slices.Equal(f.Restore(f.Part(flow.X, r.state)), result.Uncorrected.X)
-	})], nil
+	return trials[result.Network-1].rests[result.Origin.Round-1][result.Origin.Reading], nil
 }
 
 // fit fixes the units and then the ranges, for the equilibria of some problems

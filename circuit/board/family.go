@@ -8,10 +8,10 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
-	"strconv"
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/duplex/duplex/internal/quantity"
 	"github.com/duplex/duplex/internal/safetext"
 	"github.com/duplex/duplex/solver"
 	"github.com/duplex/duplex/solver/flow"
@@ -40,8 +40,7 @@ func sampleFamily(ctx context.Context, own rest, kappa flow.Kappa, seed uint64) 
 		f, err := plan.Flow(corner(own.flow.Source(), plan.Spread, seed, i))
 		if err == nil && f.Len() == own.flow.Len() && solver.Diagnose(ctx, f, nil) == nil {
 			t := trial{base: f, kappa: kappa, index: i % 2}
-			_, _ = t.Settle(ctx, solver.Starts(f, seed)[i%2]) // it has no rest if it fails
-			found[i] = t.rests
+			found[i] = t.restFrom(ctx, solver.Starts(f, seed)[i%2])
 		}
 		return ctx.Err()
 	})
@@ -93,16 +92,11 @@ func commonPlan(rests []rest) flow.Plan {
 	}
 	for _, values := range [][]float64{units.X, units.Rows, units.Shares, units.Smoothing} {
 		for i, v := range values {
-			values[i] = twoDigits(v)
+			values[i] = quantity.Round(v, 2)
 		}
 	}
-	units.Objective = twoDigits(units.Objective)
+	units.Objective = quantity.Round(units.Objective, 2)
 	return plan
-}
-
-func twoDigits(v float64) float64 {
-	v, _ = strconv.ParseFloat(strconv.FormatFloat(v, 'e', 1, 64), 64)
-	return v
 }
 
 // checkFamily returns an error, naming the row or variable, unless p differs from

@@ -27,7 +27,7 @@ type probe struct {
 	allowance float64 // steps
 }
 
-func newProbe(c *circuit.Circuit, deck *netlist.Netlist, networks ...*circuit.Network) (*probe, error) {
+func newProbe(c *circuit.Circuit, deck *netlist.Netlist, settings sim.Settings, networks ...*circuit.Network) (*probe, error) {
 	compiled, err := sim.Compile(deck)
 	if err != nil {
 		return nil, err
@@ -43,7 +43,7 @@ func newProbe(c *circuit.Circuit, deck *netlist.Netlist, networks ...*circuit.Ne
 		}
 	}
 	p.sample = newSample(len(p.nodes))
-	p.transient, err = compiled.Start(sim.Settings{})
+	p.transient, err = compiled.Start(settings)
 	return p, err
 }
 
@@ -74,7 +74,7 @@ type goEngine struct {
 }
 
 func newGoEngine(c *circuit.Circuit, n *circuit.Network, bench *netlist.Netlist) (*goEngine, error) {
-	p, err := newProbe(c, bench, n)
+	p, err := newProbe(c, bench, coarsen(c, bench), n)
 	if err != nil {
 		return nil, err
 	}

@@ -24,7 +24,7 @@ func (d *Design) Replay(ctx context.Context, settings Settings) (*Deck, *solver.
 	if err != nil {
 		return nil, nil, err
 	}
-	round, winning := m.controllers[result.Network-1].find(result.Uncorrected.X)
+	round, winning := result.Origin.Round-1, m.winning(result)
 	deck := &Deck{Circuit: m.circuit, replay: &Replay{round + 1, result.Network, result.Uncorrected.X}}
 	var drives [2][]circuit.Drive
 	for i, c := range m.controllers {

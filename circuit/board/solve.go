@@ -145,6 +145,10 @@ func (m *mounted) strained() []circuit.Signal {
 // spoilt reports whether the winning reading is one that the trims could not make good.
 func (m *mounted) spoilt(r *solver.Result) bool {
 	f := m.circuit.Graph.Flow
-	_, winning := m.controllers[r.Network-1].find(r.Uncorrected.X)
-	return m.settings.trimRounds() > 0 && f.Residual(f.Scale(winning.state)) > settledResidual
+	return m.settings.trimRounds() > 0 && f.Residual(f.Scale(m.winning(r).state)) > settledResidual
+}
+
+// winning returns the reading that a result is of.
+func (m *mounted) winning(r *solver.Result) reading {
+	return m.controllers[r.Network-1].runs[r.Origin.Round-1].readings[r.Origin.Reading]
 }

@@ -53,8 +53,7 @@ func (s *Stream) Solve(ctx context.Context, p *problem.Problem) (*solver.Result,
 	if err != nil {
 		return nil, err
 	}
-	_, winning := m.controllers[result.Network-1].find(result.Uncorrected.X)
-	s.last = winning.state
+	s.last = m.winning(result).state
 	return result, nil
 }
 

@@ -37,13 +37,17 @@ func bench(ctx context.Context, f *flow.Flow, kappa flow.Kappa, index int, y flo
 }
 
 // trial is a network on the designer's bench, which is rebuilt in other units
-// whenever its run asks for them. It is a solver.Network.
+// whenever its run asks for them. It is a solver.Pauser.
 type trial struct {
+	pauses
 	base    *flow.Flow
 	kappa   flow.Kappa
 	index   int
-	rests   []rest // one for each Settle that came to one
+	rests   [][]rest // for each Settle: the states that it and Refine returned
 	seconds float64
+
+	watch *flow.Watch
+	run   *restart.Run
 }
 
 // rest is an equilibrium, with the flow whose units suit it.
@@ -54,33 +58,80 @@ type rest struct {
 
 func (t *trial) Clock() float64 { return t.seconds }
 
-func (t *trial) Refine(context.Context) ([]flow.State, error) { return nil, nil }
-
 func (t *trial) Settle(ctx context.Context, start flow.State) (flow.State, error) {
-	watch := t.base.Watch(negligibleShare, timeLimit)
-	for {
-		f := watch.Flow()
-		r, err := bench(ctx, f, t.kappa, t.index, start)
-		if err != nil {
+	t.watch, t.rests = t.base.Watch(negligibleShare, timeLimit), append(t.rests, nil)
+	r, err := t.build(ctx, start)
+	if err != nil {
+		return nil, err
+	}
+	t.pauses = newPauses(r.Graph)
+	return t.pursue(ctx)
+}
+
+func (t *trial) Refine(ctx context.Context) ([]flow.State, error) {
+	if !t.paused {
+		return nil, nil
+	}
+	y, err := t.pursue(ctx)
+	if err != nil {
+		return nil, err
+	}
+	return []flow.State{y}, nil
+}
+
+// restFrom runs without a supervisor, and returns the rest that it comes to, or none.
+func (t *trial) restFrom(ctx context.Context, start flow.State) []rest {
+	_, err := t.Settle(ctx, start)
+	for err == nil && t.paused {
+		_, err = t.pursue(ctx)
+	}
+	if err != nil {
+		return nil
+	}
+	rests := t.rests[len(t.rests)-1]
+	return rests[len(rests)-1:]
+}
+
+// build begins a run of the watch's flow.
+func (t *trial) build(ctx context.Context, start flow.State) (*rig, error) {
+	r, err := bench(ctx, t.watch.Flow(), t.kappa, t.index, start)
+	if err == nil {
+		t.run = restart.Follow(r, r.follow())
+	}
+	return r, err
+}
+
+// pursue runs to a rest, or to the next pause.
+func (t *trial) pursue(ctx context.Context) (flow.State, error) {
+	for t.paused = false; ; {
+		run := t.run
+		if err := run.Step(ctx); err != nil {
 			return nil, err
 		}
-		run := restart.Follow(r, r.follow())
-		for start = nil; start == nil; {
-			if err := run.Step(ctx); err != nil {
-				return nil, err
-			}
-			t.seconds += run.Window.Duration * r.slow()
-			y, resting := f.Unscale(run.Candidate), run.Residual < trialResidual || run.Rests()
-			if math.IsNaN(run.Residual) {
-				return nil, fmt.Errorf("%w: it runs away", flow.ErrNoRest)
-			}
-			if start, err = watch.Observe(run.Time, y, resting); err != nil {
-				return nil, err
-			}
-			if resting && start == nil {
-				t.base, t.rests = watch.Base(), append(t.rests, rest{f, y})
-				return y, nil
-			}
+		t.seconds += run.Window.Duration * t.kappa.Slow()
+		if math.IsNaN(run.Residual) {
+			return nil, fmt.Errorf("%w: it runs away", flow.ErrNoRest)
+		}
+		y, resting := t.watch.Flow().Unscale(run.Candidate), run.Residual < trialResidual || run.Rests()
+		start, err := t.watch.Observe(run.Time, y, resting)
+		if start != nil {
+			_, err = t.build(ctx, start)
+		}
+		switch t.pass(run.Window.Duration); {
+		case err != nil:
+			return nil, err
+		case start != nil:
+		case resting:
+			return t.note(t.watch.Flow(), y), nil
+		case t.pause():
+			return t.note(t.watch.AtRest(y), y), nil
 		}
 	}
+}
+
+// note records a state that is handed to the supervisor, with the flow that suits it.
+func (t *trial) note(f *flow.Flow, y flow.State) flow.State {
+	last := len(t.rests) - 1
+	t.base, t.rests[last] = t.watch.Base(), append(t.rests[last], rest{f, y})
+	return y
 }

@@ -106,6 +106,7 @@ func Examine(ctx context.Context, p *problem.Problem) (*Facts, error) {
 // Settings say how hard to try. The zero value spends a fixed amount of work.
 type Settings struct {
 	Gap      float64           // if above 0, go on until the answer is proved within it
+	Local    bool              // find Judgement.Local even if the gap is not short
 	Serial   bool              // use one core, with the same result
 	Progress func(gap float64) // called as the search for that proof goes on, if not nil
 }
@@ -119,6 +120,9 @@ type Judgement struct {
 	// Shortfall is Gap if the problem is convex. Otherwise it is the gap to the best
 	// point that was met, or that has the answer's own shares.
 	Shortfall float64
+	// Local is the gap to the best point with the answer's shares, or to the local
+	// optimum that those descend to. It is Gap where that is not known.
+	Local float64
 	// Elsewhere says that the point that beats the answer is at another local optimum.
 	Elsewhere bool
 }
@@ -174,7 +178,7 @@ func Judge(ctx context.Context, p *problem.Problem, x, shares []float64, setting
 		t.best, t.point = t.cost, x
 	}
 	wanted := min(cmp.Or(settings.Gap, Short), Short)
-	if !isConvex && t.gap(t.lower) > wanted {
+	if !isConvex && (settings.Local || t.gap(t.lower) > wanted) {
 		t.Model = convex.New(p)
 		err = t.lookNearby(ctx, shares)
 		if err == nil && settings.Gap > 0 {
@@ -186,7 +190,10 @@ func Judge(ctx context.Context, p *problem.Problem, x, shares []float64, setting
 	}
 	t.lower = min(t.lower, t.best) // a point may use the tolerance on its rows
 	j := &Judgement{Facts: *t.facts(p), Gap: t.gap(t.lower), Floor: t.floor, Beaten: t.gap(t.best)}
-	if j.Shortfall = j.Gap; !isConvex {
+	if j.Shortfall, j.Local = j.Gap, j.Gap; !isConvex {
+		if !math.IsInf(t.nearby, 1) {
+			j.Local = t.gap(min(t.ownShares, t.nearby))
+		}
 		j.Shortfall = min(j.Gap, max(j.Beaten, t.gap(t.ownShares)))
 		j.Elsewhere = j.Beaten > t.gap(t.nearby)+wanted
 	}
