@@ -155,13 +155,19 @@ func BenchmarkDecks(b *testing.B) {
 }
 
 // Here a back-action is the whole of a feedback loop: the only way from the
-// amplifier's output to its input is through a resistor into a stiff node.
+// amplifier's output to its input is through a resistor into a stiff node. If an idle source
+// drives that, it looks like an output too, and only the iteration can tell.
 func TestALoopThroughAStiffNode(t *testing.T) {
+	t.Run("passive", func(t *testing.T) { checkLoopThroughAStiffNode(t, "") })
+	t.Run("driven", func(t *testing.T) { checkLoopThroughAStiffNode(t, "G# 0 m# idle# 0 0.1\nRi# idle# 0 1\n") })
+}
+
+func checkLoopThroughAStiffNode(t *testing.T, more string) {
 	var text strings.Builder
 	text.WriteString("Forty amplifiers of gain 1001\nV1 in 0 pwl(0 0 1m 1m)\n.tran 10u 2m\n")
 	for i := range 40 {
 		text.WriteString(strings.ReplaceAll("B# 0 p# i=tanh(v(in)-v(m#))\nC# p# 0 1n\nRp# p# 0 1meg\nE# e# 0 p# 0 1\n"+
-			"Ro# e# o# 5k\nRf# o# m# 10k\nRg# m# 0 10\nRl# o# 0 100k\n", "#", strconv.Itoa(i)))
+			"Ro# e# o# 5k\nRf# o# m# 10k\nRg# m# 0 10\nRl# o# 0 100k\n"+more, "#", strconv.Itoa(i)))
 	}
 	got, stats := simulate(t, parse(t, text.String()))
 	if volts := got.At("v(o39)", 2e-3); math.Abs(volts-1.001) > 3e-3 || stats.Steps+stats.Rejected > 800 {

@@ -8,18 +8,24 @@ type buckets struct {
 }
 
 func newBuckets(n int) *buckets {
-	size := n + min(n*n, maxCost) + 1
-	b := &buckets{next: make([]int32, size), prev: make([]int32, size), n: int32(n)}
-	for i := range b.next {
-		b.next[i], b.prev[i] = int32(i), int32(i)
-	}
+	const usualCosts = 512
+	b := &buckets{next: make([]int32, 0, n+usualCosts), prev: make([]int32, 0, n+usualCosts), n: int32(n)}
+	b.reach(b.n)
 	return b
+}
+
+// reach makes the nodes up to last.
+func (b *buckets) reach(last int32) {
+	for i := int32(len(b.next)); i <= last; i++ {
+		b.next, b.prev = append(b.next, i), append(b.prev, i)
+	}
 }
 
 // set adds i to the queue, or moves it.
 func (b *buckets) set(i, cost int32) {
 	b.unlink(i)
 	head := b.n + cost
+	b.reach(head)
 	first := b.next[head]
 	b.next[head], b.prev[i], b.next[i], b.prev[first] = i, head, first, i
 	b.least = min(b.least, cost)

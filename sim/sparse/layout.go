@@ -51,7 +51,7 @@ func (f *LU) layOut(e *elimination) {
 	f.store = make([]float64, upper+uppers*vec.Lanes)
 	f.tail.values = f.store[firstBlock:lower]
 	f.head = head{
-		program: make([]int32, 0, 11*(lowers+uppers)+6*vec.Lanes*int32(len(f.tail.links))),
+		program: make([]int32, 0, 11*(lowers+uppers)+8*vec.Lanes*int32(len(f.tail.links))),
 		forward: make([]int32, 0, int32(len(p.slices))+lowers*vec.Lanes), backward: make([]int32, backward),
 		lower: f.store[lower:upper], upper: f.store[upper:],
 	}

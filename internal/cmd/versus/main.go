@@ -1,10 +1,12 @@
 // Command versus times the Go engine beside ngspice, and prints the tables of
 // docs/performance.md. Run it from the repository's root, on a quiet machine:
 //
-//	go run ./internal/cmd/versus [-own 7x4,15x10] [-scale 25x20,250x20] [-deck FILE]
+//	go run ./internal/cmd/versus [-peer NGSPICE] [-vendor FOLDER] [-own 7x4] [-scale 25x20,50x20] [-deck FILE]
 //
-// With -random it instead compares the two on random circuits, and fails if the Go
-// engine is wrong or slow on any:
+// The peer is an ngspice with KLU, which races beside the one on the PATH.
+//
+// With -random it instead compares the Go engine and the ngspice on the PATH on random
+// circuits, and fails if the Go engine is wrong or slow on any:
 //
 //	go run ./internal/cmd/versus -random 1000 [-seed 1] [-keep FOLDER]
 package main
@@ -15,32 +17,47 @@ import (
 	"fmt"
 	"log"
 	"os"
-	"os/exec"
 	"os/signal"
 	"path/filepath"
-	"regexp"
 	"runtime"
 	"strings"
 
 	"github.com/duplex/duplex/internal/reference"
+	"github.com/duplex/duplex/sim/wave"
 	"github.com/duplex/duplex/spice"
 )
 
+// A programme says what to time.
+type programme struct {
+	peer, deck, vendor string
+	own, scale         []string // sizes
+}
+
+// vendorSize is that of the problem whose deck has vendors' models.
+const vendorSize = "3x2"
+
 func main() {
 	log.SetFlags(0)
-	own := flag.String("own", "7x4,15x10", "sizes of generated decks to time in both engines")
-	scale := flag.String("scale", "25x20,50x20,100x20,250x20", "sizes of generated decks to time in the Go engine alone")
-	deck := flag.String("deck", "", "time only this deck, such as one with vendors' models")
+	var p programme
+	if shared := os.Getenv("DUPLEX_SHARED"); shared != "" {
+		p.vendor = filepath.Join(shared, "public-decks", "vendor")
+	}
+	flag.StringVar(&p.peer, "peer", "", "the path of an ngspice with KLU, such as version 46")
+	flag.StringVar(&p.vendor, "vendor", p.vendor, "a folder with TL072.mod and AD633.sub, for a deck with vendors' models")
+	flag.StringVar(&p.deck, "deck", "", "time only this deck")
+	own := flag.String("own", "7x4,15x10", "sizes of generated decks to time in all programs")
+	scale := flag.String("scale", "25x20,50x20,100x20", "sizes of generated decks to time in the Go engine alone")
 	random := flag.Int("random", 0, "compare the engines on so many random circuits instead")
 	seed := flag.Uint64("seed", 1, "of the first random circuit")
 	keep := flag.String("keep", "", "a folder in which to keep the random decks, and ngspice's results for later runs")
 	flag.Parse()
 	sizes := func(list string) []string { return strings.FieldsFunc(list, func(r rune) bool { return r == ',' }) }
+	p.own, p.scale = sizes(*own), sizes(*scale)
 	err := run(func(b bench) error {
 		if *random > 0 {
 			return b.random(*seed, *random, *keep)
 		}
-		return b.tables(*deck, sizes(*own), sizes(*scale))
+		return b.tables(p)
 	})
 	if err != nil {
 		log.Fatal(err)
@@ -59,45 +76,71 @@ func run(work func(bench) error) error {
 		return err
 	}
 	defer os.RemoveAll(folder)
-	banner, _ := exec.Command(ngspice, "--version").Output() // it is only a caption
-	fmt.Printf("%s, %s, %s/%s\n\n", regexp.MustCompile(`ngspice-\S+`).Find(banner), runtime.Version(), runtime.GOOS, runtime.GOARCH)
-	return work(bench{ctx, folder, filepath.Join(folder, "duplex"), ngspice})
+	b := bench{ctx, folder, filepath.Join(folder, "duplex"), ngspice}
+	fmt.Printf("%s, %s, %s/%s, %d cores\n\n", b.version(ngspice), runtime.Version(), runtime.GOOS, runtime.GOARCH, runtime.NumCPU())
+	return work(b)
 }
 
-func (b bench) tables(only string, own, scale []string) error {
-	if _, err := b.command("go", "build", "-o", b.duplex, "./cmd/duplex"); err != nil {
+func (b bench) tables(p programme) error {
+	rivals, err := b.rivals(p.peer)
+	if err == nil {
+		_, err = b.command("go", "build", "-o", b.duplex, "./cmd/duplex")
+	}
+	if err != nil {
 		return err
 	}
-	fmt.Println("| Deck | ngspice | duplex sim | Ratio | In process | Ratio | Error | At the end | Steps | Newton | Factorisations |")
-	fmt.Println("|---|--:|--:|--:|--:|--:|--:|--:|--:|--:|--:|")
-	if only != "" {
-		return b.compare(filepath.Base(only), only, nil)
+	outcomes, err := b.races(p, rivals)
+	if len(outcomes) > 0 {
+		printRaces(os.Stdout, rivals, outcomes)
 	}
+	if err != nil || p.deck != "" || len(p.scale) == 0 {
+		return err
+	}
+	rows := make([][]string, len(p.scale))
+	for k, size := range p.scale {
+		if rows[k], err = b.scale(size); err != nil {
+			return err
+		}
+	}
+	printTable(os.Stdout, "The whole process of the Go engine alone:", scalingHeads, rows)
+	return nil
+}
+
+// races returns the outcomes, up to the first error.
+func (b bench) races(p programme, rivals []rival) (outcomes []outcome, err error) {
+	type heat struct {
+		name  string
+		write func() (path string, err error)
+		want  *wave.Table
+	}
+	var heats []heat
 	for _, name := range reference.Decks() {
 		want, err := reference.Waveform(name)
-		if err == nil {
-			err = b.compare(name, reference.DeckPath(name), want)
-		}
 		if err != nil {
-			return err
+			return nil, err
 		}
+		heats = append(heats, heat{name, func() (string, error) { return reference.DeckPath(name), nil }, want})
 	}
-	for _, size := range own {
-		deck, err := b.generate(size)
-		if err == nil {
-			err = b.compare("generated "+size, deck, nil)
-		}
+	for _, size := range p.own {
+		heats = append(heats, heat{name: "generated " + size, write: func() (string, error) { return b.generate(size) }})
+	}
+	if p.vendor != "" {
+		heats = append(heats, heat{name: "generated " + vendorSize + ", vendors' models", write: func() (string, error) { return b.generateWithVendors(vendorSize, p.vendor) }})
+	}
+	if p.deck != "" {
+		heats = []heat{{name: filepath.Base(p.deck), write: func() (string, error) { return p.deck, nil }}}
+	}
+	for _, h := range heats {
+		log.Print("racing ", h.name)
+		path, err := h.write()
 		if err != nil {
-			return err
+			return outcomes, err
 		}
-	}
-
-	fmt.Println("\n| Generated | Elements | Unknowns | Steps | Time | Per step | Per step and element | Peak memory |")
-	fmt.Println("|---|--:|--:|--:|--:|--:|--:|--:|")
-	for _, size := range scale {
-		if err := b.scale(size); err != nil {
-			return err
+		o, err := b.race(h.name, path, h.want, rivals)
+		if err != nil {
+			return outcomes, err
 		}
+		outcomes = append(outcomes, o)
 	}
-	return nil
+	return outcomes, nil
 }

@@ -104,7 +104,7 @@ func (g *formulas) Couplings() iter.Seq[mna.Coupling] {
 }
 
 func (g *formulas) Locate(p *sparse.Pattern) {
-	var routes mna.Routes
+	routes := mna.NewRoutes(2 * len(g.rows))
 	for i, rows := range g.rows {
 		routes.Add(int32(i), rows, 1)
 	}

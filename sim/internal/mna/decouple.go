@@ -15,6 +15,9 @@ const (
 	// The stiff node's conductance is at least this many times the resistor's, and
 	// so many times the weak node's.
 	leastLoadRatio, leastStiffness = 50, 5
+	// An amplifier's input may be as stiff, and what looks like a back-action is then its
+	// feedback. So a node that some device reads must have this share of its conductance to a source.
+	leastDrive = 0.5
 	// A circuit with fewer unknowns has nothing to gain.
 	leastDecoupled = 200
 )
@@ -28,7 +31,8 @@ type Decoupled struct {
 
 // decouple returns nil if there is nothing to leave out.
 func (s *System) decouple(varying iter.Seq[Coupling]) *Decoupled {
-	if len(s.Unknowns) < leastDecoupled {
+	n := len(s.Unknowns)
+	if n < leastDecoupled {
 		return nil
 	}
 	varies := make([]bool, len(s.Conductance)) // as the circuit runs
@@ -37,27 +41,37 @@ func (s *System) decouple(varying iter.Seq[Coupling]) *Decoupled {
 			varies[k] = true
 		}
 	}
-	at := func(i, j int32) float64 {
-		if k := s.Pattern.Index(int(i), int(j)); k >= 0 {
-			return s.Conductance[k]
-		}
-		return 0
-	}
-	d, omitted := &Decoupled{Kept: make([]int32, 0, len(s.Positions))}, s.NewMatrix()
-	entries := make([]sparse.Entry, 0, len(s.Positions))
+	// By unknown: its own conductance, and the largest entry that acts on it one way.
+	own, drive, isRead := s.NewVector(), s.NewVector(), make([]bool, n)
+	isResistor := make([]bool, len(s.Positions))
 	for k, p := range s.Positions {
 		i, j, g := p.To, p.From, s.Conductance[k]
-		if !varies[k] && s.Capacitance[k] == 0 && g < 0 && s.Unknowns[i].Quantity == Voltage && s.Unknowns[j].Quantity == Voltage {
-			if stiff := at(i, i); stiff >= -leastLoadRatio*g && stiff >= leastStiffness*math.Abs(at(j, j)) && at(j, i) == g {
-				omitted[k] = g
-				continue
-			}
+		if i == j {
+			own[i] = g
+		} else if back := s.Pattern.Index(int(j), int(i)); back < 0 || s.Conductance[back] != g {
+			drive[i], isRead[j] = max(drive[i], math.Abs(g)), true
+		} else {
+			isResistor[k] = g < 0 && !varies[k] && s.Capacitance[k] == 0 && s.Unknowns[i].Quantity == Voltage && s.Unknowns[j].Quantity == Voltage
 		}
-		entries, d.Kept = append(entries, sparse.Entry{Row: int(i), Col: int(j)}), append(d.Kept, int32(k))
 	}
-	if len(d.Kept) == len(s.Positions) {
+	d := &Decoupled{Kept: make([]int32, 0, len(s.Positions))}
+	entries := make([]sparse.Entry, 0, len(s.Positions)-n)
+	var omitted []vec.Link
+	var siemens []float64
+	for k, p := range s.Positions {
+		i, j, g := p.To, p.From, s.Conductance[k]
+		if stiff := own[i]; isResistor[k] && stiff >= -leastLoadRatio*g && stiff >= leastStiffness*math.Abs(own[j]) &&
+			(!isRead[i] || drive[i] >= leastDrive*own[i]) {
+			omitted, siemens = append(omitted, p), append(siemens, g)
+			continue
+		}
+		if d.Kept = append(d.Kept, int32(k)); i != j {
+			entries = append(entries, sparse.Entry{Row: int(i), Col: int(j)})
+		}
+	}
+	if omitted == nil {
 		return nil
 	}
-	d.Pattern, d.Omitted = sparse.NewPattern(len(s.Unknowns), entries), vec.NewSparse(s.Positions, omitted)
+	d.Pattern, d.Omitted = sparse.NewPattern(n, entries), vec.NewSparse(omitted, siemens)
 	return d
 }

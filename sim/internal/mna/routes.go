@@ -16,6 +16,9 @@ type route struct {
 	factor float64
 }
 
+// NewRoutes returns Routes with room for so many flows. The zero value has none yet.
+func NewRoutes(flows int) *Routes { return &Routes{make([]route, 0, 2*flows)} }
+
 // Add makes a multiple of src[from] a flow between two equations.
 func (r *Routes) Add(from int32, rows Pair, factor float64) {
 	r.list = append(r.list, route{vec.Link{To: rows.Plus, From: from}, factor}, route{vec.Link{To: rows.Minus, From: from}, -factor})

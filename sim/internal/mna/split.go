@@ -43,7 +43,7 @@ func (l *Layout) Split(saved []netlist.Probe) []Part {
 type splitter struct {
 	*Layout
 	rail []int32 // by node: 1 + the source that holds it, or 0
-	// By node, and then by device: its part. Rails and their sources count to the first.
+	// By node, and then by device: its part. A rail and its source count to one that uses them.
 	owner []int8
 }
 
@@ -122,6 +122,13 @@ func (s *splitter) assign() (count int) {
 	}
 	for item := range s.owner {
 		s.owner[item] = s.owner[joined.find(item)]
+	}
+	for i := range s.Flat.Devices {
+		s.eachProbe(i, func(p netlist.Probe) {
+			if !p.Current && s.rail[p.Index] != 0 && int(s.rail[p.Index]) != i+1 {
+				s.owner[p.Index], s.owner[nodes+int(s.rail[p.Index])-1] = s.owner[nodes+i], s.owner[nodes+i]
+			}
+		})
 	}
 	return len(loads)
 }

@@ -100,8 +100,11 @@ func (c *corrector) Correct(trial *bdf.Trial, y []float64) bool {
 
 // inertia takes M·y' out of the residual r.
 func (c *corrector) inertia(r, y []float64) {
-	vec.ScaledDiff(c.rate, c.trial.Alpha, y, c.trial.Predicted)
-	vec.Add(c.rate, c.rate, c.trial.Slope)
+	for from, to := range vec.Strips(len(y)) {
+		rate := c.rate[from:to]
+		vec.ScaledDiff(rate, c.trial.Alpha, y[from:to], c.trial.Predicted[from:to])
+		vec.Add(rate, rate, c.trial.Slope[from:to])
+	}
 	c.Mass.Drain(r, 1, c.rate)
 	if c.excess != nil && c.stepper.Time() == 0 {
 		vec.AddScaled(r, r, c.trial.Alpha, c.excess)

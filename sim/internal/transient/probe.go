@@ -5,6 +5,7 @@ import (
 
 	"github.com/duplex/duplex/sim/internal/mna"
 	"github.com/duplex/duplex/sim/internal/newton"
+	"github.com/duplex/duplex/sim/internal/vec"
 )
 
 // A probe disturbs the states of the circuit, linearised about a solution, to see what
@@ -13,23 +14,26 @@ type probe struct {
 	*newton.Equations
 	states *states
 	alpha  float64
-	unit   []float64 // by state: the size of a disturbance that counts as 1
+	unit   []float64  // by state: the size of a disturbance that counts as 1
+	stored vec.Sparse // M, from the states to the equations
 	y      []float64
 	seeds  uint32
-	owners []int // by mutual term: the state that it reads
 }
 
 func newProbe(e *newton.Equations, st *states) *probe {
 	p := &probe{Equations: e, states: st, y: e.NewVector(), unit: st.newVector()}
-	currents := map[mna.Pair]int{}
+	currents, routes := map[mna.Pair]int32{}, mna.NewRoutes(len(st.stores))
 	for k, s := range st.stores {
-		if st.isCurrent[k] {
-			currents[s.Cols] = k
+		if routes.Add(int32(k), s.Rows, s.Value); st.isCurrent[k] {
+			currents[s.Cols] = int32(k)
 		}
 	}
 	for _, term := range e.Mutual {
-		p.owners = append(p.owners, currents[term.Cols])
+		if term.Value != 0 {
+			routes.Add(currents[term.Cols], term.Rows, term.Value)
+		}
 	}
+	p.stored = routes.Take(0)
 	return p
 }
 
@@ -56,17 +60,8 @@ func (p *probe) seed(z []float64, h float64) {
 // multiplies a mode e^(λt) by 1/(1 - λh).
 func (p *probe) advance(dst, z []float64) {
 	clear(p.y)
-	for k := range z {
-		s := &p.states.stores[k]
-		s.Rows.Drain(p.y, -p.alpha*s.Value*p.unit[k]*z[k])
-	}
-	for i, k := range p.owners {
-		if term := &p.Mutual[i]; term.Value != 0 {
-			term.Rows.Drain(p.y, -p.alpha*term.Value*p.unit[k]*z[k])
-		}
-	}
+	vec.Mul(dst, z, p.unit)
+	p.stored.Drain(p.y, -p.alpha, dst)
 	p.Solve(p.y)
-	for k, v := range p.states.of(p.y) {
-		dst[k] = v / p.unit[k]
-	}
+	vec.Div(dst, p.states.of(p.y), p.unit)
 }

@@ -1,6 +1,8 @@
 package transient
 
 import (
+	"slices"
+
 	"github.com/duplex/duplex/sim/internal/mna"
 	"github.com/duplex/duplex/sim/internal/vec"
 )
@@ -12,16 +14,19 @@ type states struct {
 	isCurrent          []bool
 	inVolts, inAmperes []float64 // the same as 1 or 0
 	plus, minus        []int32
-	value []float64
+	value              []float64
 }
 
 func newStates(s *mna.System) *states {
-	st := new(states)
-	for _, store := range s.Stores {
-		if store.Rows.Plus != store.Rows.Minus && store.Value != 0 {
-			st.stores, st.isCurrent = append(st.stores, store), append(st.isCurrent, s.Unknowns[store.Cols.Plus].Quantity == mna.Current)
-			st.plus, st.minus = append(st.plus, store.Cols.Plus), append(st.minus, store.Cols.Minus)
-		}
+	isIdle := func(s mna.Store) bool { return s.Rows.Plus == s.Rows.Minus || s.Value == 0 }
+	st := &states{stores: s.Stores}
+	if slices.ContainsFunc(st.stores, isIdle) {
+		st.stores = slices.DeleteFunc(slices.Clone(st.stores), isIdle)
+	}
+	n := len(st.stores)
+	st.isCurrent, st.plus, st.minus = make([]bool, n), make([]int32, n), make([]int32, n)
+	for k, store := range st.stores {
+		st.isCurrent[k], st.plus[k], st.minus[k] = s.Unknowns[store.Cols.Plus].Quantity == mna.Current, store.Cols.Plus, store.Cols.Minus
 	}
 	st.value = st.newVector()
 	st.inVolts, st.inAmperes = st.newVector(), st.newVector()

@@ -2,6 +2,7 @@ package transient
 
 import (
 	"math"
+	"slices"
 
 	"github.com/duplex/duplex/sim/internal/mna"
 	"github.com/duplex/duplex/sim/internal/vec"
@@ -26,28 +27,30 @@ const (
 	// As the circuit comes to rest, a long step may err by only this share of the way
 	// that it moves, down to leastShare of the usual tolerance.
 	movementShare, leastShare = 0.03, 0.03
+	// A large circuit measures its ranges once in so many steps. Until then they count as smaller.
+	measuringSteps = 3
 )
 
 // extent is the range that some signals have covered.
-type extent struct{ low, high, last, width []float64 }
+type extent struct{ low, high, width []float64 }
 
 func newExtent(values []float64) extent {
-	clone := func() []float64 { return append([]float64{}, values...) }
-	return extent{clone(), clone(), clone(), make([]float64, len(values))}
+	return extent{slices.Clone(values), slices.Clone(values), make([]float64, len(values))}
 }
 
 func (x *extent) take(values []float64) {
-	copy(x.last, values)
 	vec.Min(x.low, x.low, values)
 	vec.Max(x.high, x.high, values)
-	vec.Sub(x.width, x.high, x.low)
 }
+
+func (x *extent) measure() { vec.Sub(x.width, x.high, x.low) }
 
 // tolerance turns errors in the unknowns into multiples of what is allowed.
 type tolerance struct {
 	config         Config
 	relative       float64
 	volts, amperes float64 // the largest ranges
+	overdue        int     // steps since the ranges were measured
 	stateTolerance
 
 	// By unknown.
@@ -94,10 +97,10 @@ func (t *tolerance) accept(y []float64, h float64) {
 	t.movement = max(t.distance(y), t.movement/2)
 	vec.Gather(t.last, y, t.config.Observed)
 	t.all.take(y)
-	t.volts = max(min(vec.MaxProduct(t.all.width, t.isVoltage), maxVoltageScale), t.config.FullScale)
-	t.amperes = min(vec.MaxProduct(t.all.width, t.isCurrent), maxCurrentScale)
 	t.acceptStates(y, h)
-	t.reweigh()
+	if t.overdue++; t.small || t.overdue >= measuringSteps || h == 0 {
+		t.reweigh()
+	}
 }
 
 // setNoise takes in the errors that rounding leaves in the unknowns.
@@ -130,6 +133,11 @@ func smaller(x, y float64) float64 {
 
 func (t *tolerance) reweigh() {
 	cfg := &t.config
+	t.overdue = 0
+	t.all.measure()
+	t.held.measure()
+	t.volts = max(min(vec.MaxProduct(t.all.width, t.isVoltage), maxVoltageScale), cfg.FullScale)
+	t.amperes = min(vec.MaxProduct(t.all.width, t.isCurrent), maxCurrentScale)
 	volts, amperes := cfg.Volts+t.relative*t.volts, cfg.Amperes+t.relative*t.amperes
 	vec.AddScaled(t.weights, t.noise, bystanderSlack*t.relative, t.all.width)
 	vec.AddScaled(t.weights, t.weights, bystanderSlack*volts, t.inVolts)

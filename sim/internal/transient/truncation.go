@@ -1,6 +1,8 @@
 package transient
 
 import (
+	"slices"
+
 	"github.com/duplex/duplex/sim/internal/mna"
 	"github.com/duplex/duplex/sim/internal/vec"
 )
@@ -39,6 +41,7 @@ type stateTolerance struct {
 	share  float64 // of the relative tolerance
 
 	held              extent
+	latest            []float64
 	travelled, recent []float64 // the total variation, and that within about a card step
 	stateNoise        []float64
 	leeway            []float64
@@ -52,6 +55,7 @@ type stateTolerance struct {
 func newStateTolerance(s *mna.System, y []float64) stateTolerance {
 	t := stateTolerance{states: newStates(s), small: len(y) < smallCircuit}
 	t.share, t.held = min(max(float64(len(y))/smallCircuit, strictShare), 1), newExtent(t.states.of(y))
+	t.latest = slices.Clone(t.held.low)
 	for _, v := range []*[]float64{&t.travelled, &t.recent, &t.stateNoise, &t.leeway, &t.usual, &t.long, &t.widest, &t.shared, &t.stateWeights} {
 		*v = t.states.newVector()
 	}
@@ -60,17 +64,18 @@ func newStateTolerance(s *mna.System, y []float64) stateTolerance {
 
 func (t *tolerance) acceptStates(y []float64, h float64) {
 	values, way := t.states.of(y), t.stateWeights
-	vec.Sub(way, values, t.held.last)
+	vec.Sub(way, values, t.latest)
 	vec.MaxAbs(way, way, way)
 	vec.Add(t.travelled, t.travelled, way)
 	vec.AddScaled(t.recent, way, 1/(1+h/t.config.CardStep), t.recent)
 	t.held.take(values)
+	copy(t.latest, values)
 }
 
 // reweighStates first treats all states alike, and then those that have swung to and fro.
 func (t *tolerance) reweighStates() {
 	st, cfg, width := t.states, &t.config, t.widest
-	vec.MaxAbs(width, t.held.last, t.held.last)
+	vec.MaxAbs(width, t.latest, t.latest)
 	vec.Scale(width, stateOffsetFloor, width)
 	vec.AddScaled(width, width, max(absoluteShare*cfg.Volts, cfg.FullScale), st.inVolts)
 	vec.AddScaled(width, width, absoluteShare*cfg.Amperes, st.inAmperes)

@@ -1,0 +1,121 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"encoding/json"
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/duplex/duplex/netlist"
+	"github.com/duplex/duplex/sim/wave"
+	"github.com/duplex/duplex/spice"
+)
+
+// bench is a temporary folder, and the programs that run in it.
+type bench struct {
+	ctx                     context.Context
+	folder, duplex, ngspice string
+}
+
+func (b bench) path(name string) string { return filepath.Join(b.folder, name) }
+
+// process is one run of a program.
+type process struct {
+	seconds, busy float64 // by the clock, and of processor time
+	megabytes     float64
+	output        []byte
+}
+
+func (b bench) command(program string, args ...string) (process, error) {
+	cmd, complaints := exec.CommandContext(b.ctx, program, args...), new(strings.Builder)
+	cmd.Stderr = complaints
+	start := time.Now()
+	output, err := cmd.Output()
+	if err != nil {
+		return process{}, fmt.Errorf("%s: %w\n%s", cmd, err, complaints)
+	}
+	state := cmd.ProcessState
+	return process{time.Since(start).Seconds(), (state.UserTime() + state.SystemTime()).Seconds(), peakMegabytes(state), output}, nil
+}
+
+// A series is the runs of one command.
+type series struct {
+	command []string
+	runs    []process
+	total   float64 // seconds
+}
+
+// interleave runs some commands in turn, so that all meet the same machine. Each runs
+// mostRuns times, or until it has had its seconds.
+func (b bench) interleave(seconds float64, all ...*series) error {
+	const mostRuns = 15
+	for range mostRuns {
+		for _, s := range all {
+			if s.runs != nil && s.total >= seconds {
+				continue
+			}
+			p, err := b.command(s.command[0], s.command[1:]...)
+			if err != nil {
+				return err
+			}
+			s.runs, s.total = append(s.runs, p), s.total+p.seconds
+		}
+	}
+	return nil
+}
+
+// median returns that of a figure over the runs.
+func (s *series) median(figure func(process) float64) float64 {
+	runs := slices.SortedFunc(slices.Values(s.runs), func(p, q process) int { return cmp.Compare(figure(p), figure(q)) })
+	return (figure(runs[(len(runs)-1)/2]) + figure(runs[len(runs)/2])) / 2
+}
+
+func seconds(p process) float64 { return p.seconds }
+func busy(p process) float64    { return p.busy }
+
+// work is what "duplex sim --json" prints.
+type work struct {
+	Seconds                         float64 // from reading the deck to closing the rawfile
+	Unknowns, Steps, Factorisations int
+	Iterations                      int `json:"newton_iterations"`
+}
+
+// workOf returns the work of a series of "duplex sim", with its median time.
+func workOf(s *series) (w work, err error) {
+	w.Seconds = s.median(func(p process) float64 {
+		err = cmp.Or(err, json.Unmarshal(p.output, &w))
+		return w.Seconds
+	})
+	return w, err
+}
+
+// simulation returns the runs of a deck in the Go engine, none of which is made yet.
+func (b bench) simulation(deck, raw string) *series {
+	return &series{command: []string{b.duplex, "sim", deck, "-o", raw, "--json"}}
+}
+
+// spiceRuns is simulation for an ngspice, which gets the deck written afresh with more options.
+func (b bench) spiceRuns(program string, deck *netlist.Netlist, raw string, options ...netlist.Option) (*series, error) {
+	more, text := *deck, new(strings.Builder)
+	more.Options = slices.Concat(deck.Options, options)
+	if err := more.Write(text); err != nil {
+		return nil, err
+	}
+	return &series{command: []string{program, "-n", "-b", "-r", raw, raw + ".cir"}}, os.WriteFile(raw+".cir", []byte(text.String()), 0o666)
+}
+
+func readRaw(path string) (*wave.Table, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer file.Close()
+	table := new(wave.Table)
+	return table, spice.ReadRaw(file, table)
+}
