@@ -257,7 +257,8 @@ func (e *goEngine) netVolts() (volts []netlist.Initial, err error) {
 // Deck returns both networks at rest, with an AC analysis of the worst stage and
 // a noise analysis of the noisiest state.
 func (m *Margins) Deck() *netlist.Netlist {
-	const points = 100 // a decade
+	// With more points a decade, ngspice's total of the noise overflows at sharp notches.
+	const acPoints, noisePoints = 100, 40
 	d, worst := m.circuit.Replay(m.drives, 1), m.Stages[0]
 	d.Elements = slices.DeleteFunc(d.Elements, func(e netlist.Element) bool { return e.Kind() == netlist.Switch && e.Nodes[2] != circuit.Ground })
 	for i := range d.Elements {
@@ -270,10 +271,10 @@ func (m *Margins) Deck() *netlist.Netlist {
 	}
 	d.Transient, d.Save, d.Guesses = nil, nil, slices.Concat(m.volts[:]...)
 	around := cmp.Or(worst.Crossover, m.circuit.Options.Parts.OpAmp.GBW)
-	d.AC = []*netlist.AC{{Frequencies: netlist.Frequencies{Spacing: netlist.PerDecade, Points: points, Start: around / 10, Stop: around * 10}}}
+	d.AC = []*netlist.AC{{Frequencies: netlist.Frequencies{Spacing: netlist.PerDecade, Points: acPoints, Start: around / 10, Stop: around * 10}}}
 	d.Noise = []*netlist.Noise{{
 		Output: m.States[0].Node, Source: worst.loop.Source,
-		Frequencies: netlist.Frequencies{Spacing: netlist.PerDecade, Points: points, Start: m.Band[0], Stop: m.Band[1]},
+		Frequencies: netlist.Frequencies{Spacing: netlist.PerDecade, Points: noisePoints, Start: m.Band[0], Stop: m.Band[1]},
 	}}
 	d.Notes = append(d.Notes[:len(d.Notes)-2], "Both networks run, and .nodeset says where they rest.",
 		"ngspice takes every switch for open in .ac and .noise, so the closed ones are resistors here, and the open ones are left out.",

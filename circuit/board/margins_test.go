@@ -7,8 +7,11 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/integrate"
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/duplex/duplex/circuit"
@@ -58,7 +61,8 @@ func (p *plotOf) Row(values []float64) error {
 func ngspicePlot(t *testing.T, deck *netlist.Netlist, column string) *wave.Table {
 	t.Helper()
 	p := &plotOf{column: column}
-	if _, err := spice.RunAll(t.Context(), deck, p, spice.Settings{}); err != nil || p.Len() == 0 {
+	// ngspice's own total of a sound spectrum may be NaN.
+	if _, err := spice.RunAll(t.Context(), deck, p, spice.Settings{}); err != nil && !strings.Contains(err.Error(), "noise_total") || p.Len() == 0 {
 		t.Fatalf("ngspice gave no %s: %v", column, err)
 	}
 	return &p.Table
@@ -86,8 +90,10 @@ func ngspiceNoise(t *testing.T, m *Margins) float64 {
 	t.Helper()
 	deck := m.Deck()
 	deck.AC = nil
-	const total = "v(onoise_total)"
-	return ngspicePlot(t, deck, total).Column(total)[0]
+	plot := ngspicePlot(t, deck, "onoise_spectrum")
+	density := slices.Clone(plot.Column("onoise_spectrum"))
+	floats.Mul(density, density)
+	return math.Sqrt(integrate.Trapezoidal(plot.Columns[0], density))
 }
 
 func TestMarginsAgreeWithNgspice(t *testing.T) {
