@@ -2,9 +2,11 @@ package board
 
 import (
 	"context"
+	"errors"
 	"fmt"
 
 	"github.com/duplex/duplex/circuit"
+	"github.com/duplex/duplex/internal/quantity"
 	"github.com/duplex/duplex/internal/restart"
 	"github.com/duplex/duplex/solver/flow"
 )
@@ -122,7 +124,7 @@ func (c *controller) pursue(ctx context.Context) (flow.State, error) {
 		case len(stuck) > 0 && (int(stuck[0]) < c.flow().Len() || stray):
 			c.strained = append(c.strained, stuck...)
 			return nil, fmt.Errorf("%w: %s stays beyond its range", flow.ErrOverload, c.Describe(stuck[0]))
-		case stray && !run.Rests():
+		case stray && (!run.Rests() || c.scatters(run.Window)):
 			return nil, errOscillates
 		}
 		c.ended = run.Time > c.until && (run.Rests() || run.Residual < finestResidual) || run.Time > timeLimit ||
@@ -139,10 +141,27 @@ func (c *controller) pursue(ctx context.Context) (flow.State, error) {
 	return y, nil
 }
 
+// scatterVolts is more noise than a sound network has.
+const scatterVolts = 0.05
+
+// scatters reports whether a window's readings lie so far apart that the network
+// only seems still, as when it oscillates faster than it is read.
+func (c *controller) scatters(w restart.Window) bool {
+	for i, grain := range w.Grain {
+		if grain > max(scatterVolts, 2*c.step())*c.Scale(circuit.Signal(i)) {
+			return true
+		}
+	}
+	return false
+}
+
 // fail explains an error, and drops the trims that led to it.
 func (c *controller) fail(err error) error {
 	if err != nil {
 		c.clear()
+	}
+	if e, ok := c.engine.(*noisyEngine); ok && errors.Is(err, flow.ErrNoRest) && e.loudest() > scatterVolts {
+		return fmt.Errorf("%w: a state has %s rms of noise; a larger κ would filter it", flow.ErrNoRest, quantity.Format(e.loudest(), quantity.Volt))
 	}
 	return hardwareFault(err, c.Options)
 }

@@ -23,7 +23,7 @@ type probe struct {
 	transient *sim.Transient
 	nodes     []sim.Node
 	sample    sample
-	slow      float64 // s
+	slow      float64 // s: the slow κ, or the time of some readings if the ADCs are slower
 	allowance float64 // steps
 }
 
@@ -32,7 +32,7 @@ func newProbe(c *circuit.Circuit, deck *netlist.Netlist, settings sim.Settings, 
 	if err != nil {
 		return nil, err
 	}
-	p := &probe{compiled: compiled, slow: c.Options.Kappa.Slow(), allowance: stepAllowance}
+	p := &probe{compiled: compiled, slow: max(c.Options.Kappa.Slow(), 8*c.Options.Parts.ADC.Time), allowance: stepAllowance}
 	for _, n := range networks {
 		for s := range circuit.Signal(len(c.Graph.Blocks)) {
 			node, err := compiled.Node(c.Net(n, s))

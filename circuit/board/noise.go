@@ -119,6 +119,17 @@ func (e *noisyEngine) addNoise(volts []float64) {
 	}
 }
 
+// loudest returns the V rms of the noisiest state.
+func (e *noisyEngine) loudest() float64 {
+	variance := make([]float64, e.circuit.Graph.Flow.Len())
+	for _, t := range e.tones {
+		for i, v := range t.volts {
+			variance[i] += float64(real(v)*real(v)+imag(v)*imag(v)) / 2
+		}
+	}
+	return math.Sqrt(slices.Max(variance))
+}
+
 // stale reports whether the tones are to be drawn anew.
 func (e *noisyEngine) stale() bool {
 	if e.about == nil || e.seconds-e.drawn < leastAge*e.seconds {

@@ -142,6 +142,7 @@ func (s *setup) designOrSketch(c *cli.Context) (*board.Design, error) {
 }
 
 func deckWarnings(deck *board.Deck) (warnings []string) {
+	warnings = deck.Circuit.Warnings()
 	if deck.Trouble != nil {
 		warnings = append(warnings, "the deck may not come to rest at the optimum: "+deck.Trouble.Error())
 	}

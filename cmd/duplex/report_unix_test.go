@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"testing"
 
@@ -28,6 +29,9 @@ func TestWalkingThroughTheReport(t *testing.T) {
 	b.expectPage("")
 	if top := ask[[]string](b, `shown(".verdict, h2, td").slice(0, 3).map(e => e.innerText)`); !strings.Contains(top[0], "of the global optimum") || top[1] != "Constraints" || top[2] != row {
 		t.Errorf("the report starts with %q", top)
+	}
+	if next := ask[string](b, `shown("h2")[1].innerText + " " + shown("#margins + p strong")[0].innerText`); !regexp.MustCompile(`^Margins and noise [4-8]\d°$`).MatchString(next) {
+		t.Errorf("after the constraints comes %q", next)
 	}
 	b.click("svg", "RNN1")
 	b.expectPage("rnn1")
