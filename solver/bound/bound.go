@@ -138,6 +138,28 @@ func explain(ctx context.Context, p *problem.Problem, reason error) error {
 	return reason
 }
 
+// Local returns a local optimum, found digitally by a trust-region method on the
+// shares of the risk. It starts from the shares that some point needs, such as the
+// answer to a like problem, or from even ones if that is nil.
+func Local(ctx context.Context, p *problem.Problem, from *Point) (*Point, error) {
+	if err := p.Validate(); err != nil {
+		return nil, err
+	}
+	m := newModel(p, worstCaseOf)
+	z := m.EvenShares()
+	if from != nil {
+		if len(from.X) != p.Size() {
+			return nil, fmt.Errorf("%w: the start has %d variables, and the problem has %d", ErrUnsupported, len(from.X), p.Size())
+		}
+		z = convex.Normalise(m.needs(from.X))
+	}
+	point, err := m.optimum(ctx, z)
+	if err != nil {
+		return nil, explain(ctx, p, err)
+	}
+	return point, nil
+}
+
 // Normal returns a local optimum of the problem when its random rows are known
 // to be normal. Like Uniform, it takes the moments as exact, also under D2, and
 // needs a confidence of at least one half.
@@ -161,16 +183,16 @@ func stochastic(ctx context.Context, p *problem.Problem, marginOf func(*problem.
 	if len(m.Rows) > 0 && p.Confidence < 0.5 {
 		return nil, fmt.Errorf("%w: below a confidence of 0.5, a row of known law is not convex", ErrUnsupported)
 	}
-	point, err := m.optimum(ctx)
+	point, err := m.optimum(ctx, m.EvenShares())
 	if errors.Is(err, errUnbounded) {
 		err = errors.New("no optimum was found: the objective improves along a ray of the constraints")
 	}
 	return point, err
 }
 
-// optimum descends from even shares to a local optimum.
-func (m *model) optimum(ctx context.Context) (*Point, error) {
-	z, err := m.workable(ctx, m.EvenShares())
+// optimum descends from the shares z to a local optimum.
+func (m *model) optimum(ctx context.Context, z []float64) (*Point, error) {
+	z, err := m.workable(ctx, z)
 	if err != nil {
 		return nil, err
 	}

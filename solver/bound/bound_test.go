@@ -78,10 +78,17 @@ func TestDescentReachesKnownOptima(t *testing.T) {
 		if name == "two-optima" || len(p.Constraints) > 10 {
 			continue
 		}
-		point, err := newModel(p, worstCaseOf).optimum(t.Context())
+		point, err := Local(t.Context(), p, nil)
 		if err != nil || best.Gap(point.Objective) > 1e-6 {
 			t.Errorf("%s: got %+v, %v; want %v", name, point, err, best.Objective)
 		}
+	}
+}
+
+func TestDescentStaysAtTheLocalOptimumThatItStartsFrom(t *testing.T) {
+	p, best := reference.Load(t, "two-optima")
+	if point, err := Local(t.Context(), p, &Point{X: best.X}); err != nil || best.Gap(point.Objective) > 1e-6 {
+		t.Errorf("got %+v, %v; want %v", point, err, best.Objective)
 	}
 }
 

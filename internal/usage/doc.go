@@ -1,0 +1,2 @@
+// Package usage measures processes for the benchmark commands.
+package usage

@@ -1,0 +1,17 @@
+//go:build !linux
+
+package usage
+
+import (
+	"math"
+	"os"
+	"time"
+)
+
+// PeakMegabytes returns the most memory that a process held, or NaN where that is not known.
+func PeakMegabytes(*os.ProcessState) float64 { return math.NaN() }
+
+var began = time.Now()
+
+// BusySeconds returns the processor time that this process has used, or the wall time where that is not known.
+func BusySeconds() float64 { return time.Since(began).Seconds() }
