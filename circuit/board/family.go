@@ -95,7 +95,7 @@ func commonPlan(rests []rest) flow.Plan {
 			values[i] = quantity.Round(v, 2)
 		}
 	}
-	units.Objective = quantity.Round(units.Objective, 2)
+	units.Objective, units.ShareBoost = quantity.Round(units.Objective, 2), quantity.Round(units.ShareBoost, 2)
 	return plan
 }
 

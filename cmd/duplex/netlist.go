@@ -120,8 +120,8 @@ func rangingFlag() cli.Flag {
 	return &cli.StringFlag{Name: "ranging", Value: "auto", Usage: "`MODE`: run takes the ranges from a simulation, data guesses them, and auto runs all but huge circuits"}
 }
 
-// mostRunBlocks is the largest network that --ranging auto simulates. The time
-// that takes grows as the square of the size.
+// mostRunBlocks is the largest network that --ranging auto simulates. That takes
+// about twice as long as a solve, which at this size is some tens of seconds.
 const mostRunBlocks = 2500
 
 func (s *setup) designOrSketch(c *cli.Context) (*board.Design, error) {

@@ -169,3 +169,24 @@ func TestOnlyTheLastBalanceOfAGridIsRedundant(t *testing.T) {
 		}
 	}
 }
+
+// Without the boost, the fast network takes 1,000 slow κ here.
+func TestSharesKeepPaceWithManyVariables(t *testing.T) {
+	p, err := problem.Generate(problem.Recipe{Variables: 200, Rows: 8, Seed: 2})
+	if err != nil {
+		t.Fatal(err)
+	}
+	f := newFlow(t, p, Auto)
+	kappa := f.Kappa().Pair()[1]
+	n := NewNetwork(f, kappa)
+	y, err := n.Settle(t.Context(), f.Starts(rand.New(rand.NewPCG(1, 0)))[1])
+	if err != nil {
+		t.Fatal(err)
+	}
+	if got := p.Probability(f.Part(X, y)); math.Abs(got-p.Confidence) > 1e-6 {
+		t.Errorf("it rests at a probability of %v", got)
+	}
+	if time := n.Clock() / kappa.Slow(); time > 400 {
+		t.Errorf("it rests after %.0f slow κ", time)
+	}
+}

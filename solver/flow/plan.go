@@ -68,7 +68,7 @@ func (u Units) fit(other Units) error {
 		return fmt.Errorf("the units are for %d variables, %d rows and %d random rows, but there are %d, %d and %d after presolve",
 			len(u.X), len(u.Rows), len(u.Shares), len(other.X), len(other.Rows), len(other.Shares))
 	}
-	for _, unit := range slices.Concat(u.X, u.Rows, u.Shares, u.Smoothing, []float64{u.Objective}) {
+	for _, unit := range slices.Concat(u.X, u.Rows, u.Shares, u.Smoothing, []float64{u.Objective, cmp.Or(u.ShareBoost, 1)}) {
 		if !(unit > 0) || math.IsInf(unit, 0) {
 			return fmt.Errorf("a unit must be positive and finite, not %v", unit)
 		}

@@ -1,6 +1,7 @@
 package flow
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -28,6 +29,13 @@ const (
 	// offFloor is how far above its floor a share must be for the floor to
 	// have had no effect.
 	offFloor = 1.3
+	// A z's stiffness is the rate at which it settles, in its κ. Above manyVariables, the
+	// units of all are changed if the greatest is beyond stiffnessSpan of shareStiffness,
+	// as far as leaves every row's slope in its z under steepestShare.
+	manyVariables  = 60
+	shareStiffness = 0.4
+	stiffnessSpan  = 10.0
+	steepestShare  = 1.5
 )
 
 // rescaled returns the flow of the same problem under another scaling.
@@ -176,6 +184,33 @@ func (f *Flow) smoothed(y State, resting, built bool) *Flow {
 	if slices.Equal(s.Smoothing, f.scaling.Smoothing) {
 		return nil
 	}
+	return f.rescaled(s)
+}
+
+// boosted returns a flow in whose units z would settle about as fast as x near y, or
+// nil if it does. The pull on a z is its row's multiplier times its margin, and
+// both shrink as x and the multipliers spread their norm of 1 over more entries.
+func (f *Flow) boosted(y State) *Flow {
+	if len(f.Shares) < 2 || f.Size(X) <= manyVariables {
+		return nil
+	}
+	scaled, l := f.Scale(y), f.newLocal()
+	stiffness, slope := 0.0, 0.0
+	for k, share := range f.Shares {
+		row := &f.Rows[share.Row]
+		l.at(f, row, scaled)
+		if pull := row.project(scaled[f.Index(Beta, share.Row)] + l.value); pull > 0 {
+			_, first, second := f.Phi(k, max(scaled[f.Index(Z, k)], f.expectedShare(k)/share.Unit))
+			stiffness, slope = max(stiffness, pull*row.Root2*second*l.s), max(slope, -row.Root2*first*l.s)
+		}
+	}
+	boost := cmp.Or(f.scaling.ShareBoost, 1)
+	change := max(min(math.Sqrt(shareStiffness/stiffness), steepestShare/slope), 1/boost)
+	if stiffness == 0 || max(change, 1/change) < math.Sqrt(stiffnessSpan) {
+		return nil
+	}
+	s := f.scaling.clone()
+	s.ShareBoost = boost * change
 	return f.rescaled(s)
 }
 

@@ -36,10 +36,12 @@ type Units struct {
 	Shares    []float64 `json:"shares"` // the size expected of each z
 	// Smoothing holds each random row's least s, over its largest standard deviation.
 	Smoothing []float64 `json:"smoothing"`
+	// ShareBoost, if not 0, multiplies the unit of every z.
+	ShareBoost float64 `json:"share_boost,omitempty"`
 }
 
 func (u Units) clone() Units {
-	return Units{slices.Clone(u.X), slices.Clone(u.Rows), u.Objective, slices.Clone(u.Shares), slices.Clone(u.Smoothing)}
+	return Units{slices.Clone(u.X), slices.Clone(u.Rows), u.Objective, slices.Clone(u.Shares), slices.Clone(u.Smoothing), u.ShareBoost}
 }
 
 // scaling is a flow's units, and what led to them.
@@ -240,7 +242,7 @@ func (s scaling) shareGain(p *problem.Problem) float64 {
 			curved = max(curved, curvedness(p, c, 1/float64(len(s.Shares)), s.X))
 		}
 	}
-	return min(math.Sqrt(float64(len(s.Shares))), largestShareGain) * min(max(math.Sqrt(curvedShare/curved), 1), largestShareBoost)
+	return min(math.Sqrt(float64(len(s.Shares))), largestShareGain) * min(max(math.Sqrt(curvedShare/curved), 1), largestShareBoost) * cmp.Or(s.ShareBoost, 1)
 }
 
 // curvedness returns a row's margin for its deviation over its mean, at the share z and with x at its units.

@@ -65,11 +65,11 @@ func (f *Flow) watch(built bool, negligible, limit float64) *Watch {
 func (w *Watch) Flow() *Flow { return w.flow }
 
 // Base returns the flow to start other runs with: the one that the watch began
-// with, in the units of x and of the objective that the run has shown to suit.
-// It leaves out what was learnt of z, which differs between equilibria.
+// with, in the units that the run has shown to suit.
+// It leaves out what was learnt of each z, which differs between equilibria.
 func (w *Watch) Base() *Flow {
 	s, first := w.flow.scaling.clone(), w.first.scaling
-	if slices.Equal(s.X, first.X) && s.Objective == first.Objective {
+	if slices.Equal(s.X, first.X) && s.Objective == first.Objective && s.ShareBoost == first.ShareBoost {
 		return w.first
 	}
 	s.Shares, s.Smoothing = first.Shares, first.Smoothing
@@ -166,6 +166,9 @@ func (w *Watch) refit(y State, due, resting bool) (next *Flow, start State) {
 		}
 		if smooth := f.smoothed(y, resting, w.built); smooth != nil {
 			next, start = smooth, y
+		}
+		if boosted := cmp.Or(next, f).boosted(y); boosted != nil {
+			next, start = boosted, y
 		}
 		if next != nil {
 			w.refits++
