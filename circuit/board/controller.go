@@ -40,15 +40,21 @@ const (
 type controller struct {
 	*trimmer
 	pauses
+	progress
+	runs []round // one for each Settle
+	// strained holds the blocks that were beyond their range when a run ended.
+	strained []circuit.Signal
+}
+
+// progress is how far the present run has come.
+type progress struct {
 	run     *restart.Run
 	goal    float64 // the residual that ends the present round of trimming
 	rounds  int     // of trimming, that have ended
 	ended   bool    // the run has gone as far as it can
+	faulted bool    // and cannot be prolonged
 	refined bool    // Refine has been called for it
 	until   float64 // in slow κ: it is not to end before then
-	runs    []round // one for each Settle
-	// strained holds the blocks that were beyond their range when a run ended.
-	strained []circuit.Signal
 }
 
 // round is what one Settle and its Refine have done.
@@ -72,12 +78,12 @@ func (c *controller) Clock() float64 { return c.seconds }
 // Settle loads start, releases the network, and restarts and trims it until it
 // is clear which equilibrium it has found.
 func (c *controller) Settle(ctx context.Context, start flow.State) (flow.State, error) {
-	c.runs, c.pauses, c.ended, c.refined, c.until, c.rounds = append(c.runs, round{}), newPauses(c.Graph), false, false, 0, 0
+	c.runs, c.pauses, c.progress = append(c.runs, round{}), newPauses(c.Graph), progress{}
 	if err := c.release(ctx, start); err != nil {
 		return nil, c.fail(err)
 	}
 	settings := c.followUntrimmed()
-	if c.goal = 0; c.settings.trimRounds() > 0 {
+	if c.settings.trimRounds() > 0 {
 		settings, c.goal = c.follow(), settledResidual
 		settings.Trim, settings.LongestWindow = c.trim, c.longestWindow()
 	}
@@ -90,7 +96,7 @@ func (c *controller) Settle(ctx context.Context, start flow.State) (flow.State, 
 // one for each round of trimming. Called after the end, it goes on for longer than it has so far.
 func (c *controller) Refine(ctx context.Context) (readings []flow.State, err error) {
 	if c.refined && !c.paused {
-		if c.rounds = 1; c.ended && c.run.Time < timeLimit {
+		if c.rounds = 1; c.ended && !c.faulted && c.run.Time < timeLimit {
 			c.ended, c.until = false, prolonging*c.run.Time
 		}
 	}
@@ -99,7 +105,7 @@ func (c *controller) Refine(ctx context.Context) (readings []flow.State, err err
 		y, err := c.pursue(ctx)
 		if isFault(err) && c.rounds > 0 {
 			c.clear()
-			c.ended, c.run.Time = true, timeLimit
+			c.ended, c.faulted = true, true
 			return readings, nil // the readings so far stand
 		} else if err != nil {
 			return nil, c.fail(err)

@@ -6,8 +6,7 @@ import (
 	"time"
 )
 
-// PeakMegabytes returns the most memory that a process held, or NaN where that is not known.
-func PeakMegabytes(p *os.ProcessState) float64 {
+func peakMegabytes(p *os.ProcessState) float64 {
 	return float64(p.SysUsage().(*syscall.Rusage).Maxrss) * 1024 / 1e6
 }
 

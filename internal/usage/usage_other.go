@@ -8,8 +8,7 @@ import (
 	"time"
 )
 
-// PeakMegabytes returns the most memory that a process held, or NaN where that is not known.
-func PeakMegabytes(*os.ProcessState) float64 { return math.NaN() }
+func peakMegabytes(*os.ProcessState) float64 { return math.NaN() }
 
 var began = time.Now()
 

@@ -67,22 +67,22 @@ var optimal = regexp.MustCompile(`Optimal objective (\S+)`)
 // only reads the same files. It saves the optimal basis.
 func timeClp(ctx context.Context, model, start []string, basis string) (timing, error) {
 	for runs := 4; ; runs *= 4 {
-		solving, err := command(ctx, "clp", slices.Concat(model, slices.Repeat(append(slices.Clip(start), "-dualSimplex"), runs), []string{"-basisOut", basis})...)
+		solving, err := usage.Run(ctx, "clp", slices.Concat(model, slices.Repeat(append(slices.Clip(start), "-dualSimplex"), runs), []string{"-basisOut", basis})...)
 		if err != nil {
 			return timing{}, err
 		}
-		found := optimal.FindAllSubmatch(solving.output, -1)
+		found := optimal.FindAllSubmatch(solving.Output, -1)
 		if len(found) != runs {
-			return timing{}, fmt.Errorf("clp found no optimum:\n%.2000s", solving.output)
+			return timing{}, fmt.Errorf("clp found no optimum:\n%.2000s", solving.Output)
 		}
-		if solving.busy < leastSeconds {
+		if solving.Busy < leastSeconds {
 			continue
 		}
-		reading, err := command(ctx, "clp", slices.Concat(model, slices.Repeat(start, runs), []string{"-quit"})...)
+		reading, err := usage.Run(ctx, "clp", slices.Concat(model, slices.Repeat(start, runs), []string{"-quit"})...)
 		if err != nil {
 			return timing{}, err
 		}
 		objective, err := strconv.ParseFloat(string(found[0][1]), 64)
-		return timing{(solving.busy - reading.busy) / float64(runs), objective}, err
+		return timing{(solving.Busy - reading.Busy) / float64(runs), objective}, err
 	}
 }

@@ -16,7 +16,6 @@ import (
 	"fmt"
 	"log"
 	"os"
-	"os/exec"
 	"os/signal"
 	"path/filepath"
 	"strconv"
@@ -55,7 +54,7 @@ func run(scaling, gain string, kappa time.Duration, seed uint64) error {
 	}
 	defer os.RemoveAll(folder)
 	b := bench{folder: folder, duplex: filepath.Join(folder, "duplex"), seed: seed}
-	if _, err := command(ctx, "go", "build", "-o", b.duplex, "./cmd/duplex"); err != nil {
+	if _, err := usage.Run(ctx, "go", "build", "-o", b.duplex, "./cmd/duplex"); err != nil {
 		return err
 	}
 	return errors.Join(b.scalingTable(ctx, small), b.gainTable(ctx, compared, kappa.Seconds()))
@@ -94,36 +93,17 @@ func (b bench) write(ctx context.Context, s size) (string, error) {
 	variables, seed := strconv.Itoa(s.variables), strconv.FormatUint(b.seed, 10)
 	if s.rows > 0 {
 		path := filepath.Join(b.folder, "profit.json")
-		_, err := command(ctx, b.duplex, "generate", "-n", variables, "-k", strconv.Itoa(s.rows), "--seed", seed, "-o", path)
+		_, err := usage.Run(ctx, b.duplex, "generate", "-n", variables, "-k", strconv.Itoa(s.rows), "--seed", seed, "-o", path)
 		return path, err
 	}
 	shared := os.Getenv("DUPLEX_SHARED")
 	if shared == "" {
 		return "", errors.New("a plan needs make_plan.py, in the folder that DUPLEX_SHARED names")
 	}
-	p, err := command(ctx, "python3", filepath.Join(shared, "make_plan.py"), variables, seed)
+	p, err := usage.Run(ctx, "python3", filepath.Join(shared, "make_plan.py"), variables, seed)
 	if err != nil {
 		return "", err
 	}
 	path := filepath.Join(b.folder, "plan.mps")
-	return path, os.WriteFile(path, p.output, 0o600)
-}
-
-// process is one run of a program.
-type process struct {
-	wall, busy float64 // s; the second is of all cores
-	megabytes  float64
-	output     []byte
-}
-
-func command(ctx context.Context, program string, args ...string) (process, error) {
-	cmd, complaints := exec.CommandContext(ctx, program, args...), new(strings.Builder)
-	cmd.Stderr = complaints
-	began := time.Now()
-	output, err := cmd.Output()
-	if err != nil {
-		return process{}, fmt.Errorf("%s: %w\n%s", program, err, complaints)
-	}
-	state := cmd.ProcessState
-	return process{time.Since(began).Seconds(), (state.UserTime() + state.SystemTime()).Seconds(), usage.PeakMegabytes(state), output}, nil
+	return path, os.WriteFile(path, p.Output, 0o600)
 }

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/duplex/duplex/internal/usage"
 	"github.com/duplex/duplex/solver"
 )
 
@@ -35,9 +36,9 @@ func (b bench) scalingTable(ctx context.Context, sizes []size) error {
 			if err != nil {
 				return err
 			}
-			busy, wall, memory := large.busy/small.busy, large.wall/small.wall, large.megabytes/small.megabytes
+			busy, wall, memory := large.Busy/small.Busy, large.Wall/small.Wall, large.Megabytes/small.Megabytes
 			fmt.Printf("| %s → %d | %s | %.1f → %.1f s | %.1f× | %.1f → %.1f s | %.1f× | %.0f → %.0f MB | %.1f× | %.0e → %.0e |\n", s, growth*s.variables, backend,
-				small.busy, large.busy, busy, small.wall, large.wall, wall, small.megabytes, large.megabytes, memory, smallGap, largeGap)
+				small.Busy, large.Busy, busy, small.Wall, large.Wall, wall, small.Megabytes, large.Megabytes, memory, smallGap, largeGap)
 			if time := max(busy, wall); time > mostTime || memory > mostMemory {
 				misses = append(misses, fmt.Errorf("%s, %s: %.1f times the time and %.1f times the memory, where %d and %d are allowed", s, backend, time, memory, mostTime, mostMemory))
 			}
@@ -47,15 +48,15 @@ func (b bench) scalingTable(ctx context.Context, sizes []size) error {
 }
 
 // solve returns the cost of a whole solve, and its proved gap.
-func (b bench) solve(ctx context.Context, s size, backend string) (process, float64, error) {
+func (b bench) solve(ctx context.Context, s size, backend string) (usage.Process, float64, error) {
 	path, err := b.write(ctx, s)
 	if err != nil {
-		return process{}, 0, err
+		return usage.Process{}, 0, err
 	}
 	var result solver.Result
-	p, err := command(ctx, b.duplex, "solve", path, "--backend", backend, "--json")
+	p, err := usage.Run(ctx, b.duplex, "solve", path, "--backend", backend, "--json")
 	if err == nil {
-		err = json.Unmarshal(p.output, &result)
+		err = json.Unmarshal(p.Output, &result)
 	}
 	if err == nil {
 		err = shortfall(&result)

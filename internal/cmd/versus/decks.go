@@ -5,14 +5,16 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
+
+	"github.com/duplex/duplex/internal/usage"
 )
 
 // generate writes the deck of a generated problem of a size such as 25x20.
 func (b bench) generate(size string, flags ...string) (deck string, err error) {
 	n, k, _ := strings.Cut(size, "x")
 	problem, deck := b.path("problem.yaml"), b.path("generated.cir")
-	if _, err = b.command(b.duplex, "generate", "-n", n, "-k", k, "-o", problem); err == nil {
-		_, err = b.command(b.duplex, append([]string{"netlist", problem, "-o", deck}, flags...)...)
+	if _, err = usage.Run(b.ctx, b.duplex, "generate", "-n", n, "-k", k, "-o", problem); err == nil {
+		_, err = usage.Run(b.ctx, b.duplex, append([]string{"netlist", problem, "-o", deck}, flags...)...)
 	}
 	return deck, err
 }

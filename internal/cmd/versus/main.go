@@ -23,6 +23,7 @@ import (
 	"strings"
 
 	"github.com/duplex/duplex/internal/reference"
+	"github.com/duplex/duplex/internal/usage"
 	"github.com/duplex/duplex/sim/wave"
 	"github.com/duplex/duplex/spice"
 )
@@ -84,7 +85,7 @@ func run(work func(bench) error) error {
 func (b bench) tables(p programme) error {
 	rivals, err := b.rivals(p.peer)
 	if err == nil {
-		_, err = b.command("go", "build", "-o", b.duplex, "./cmd/duplex")
+		_, err = usage.Run(b.ctx, "go", "build", "-o", b.duplex, "./cmd/duplex")
 	}
 	if err != nil {
 		return err

@@ -4,14 +4,12 @@ import (
 	"cmp"
 	"context"
 	"encoding/json"
-	"fmt"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"slices"
 	"strings"
-	"time"
 
+	"github.com/duplex/duplex/internal/usage"
 	"github.com/duplex/duplex/netlist"
 	"github.com/duplex/duplex/sim/wave"
 	"github.com/duplex/duplex/spice"
@@ -25,29 +23,10 @@ type bench struct {
 
 func (b bench) path(name string) string { return filepath.Join(b.folder, name) }
 
-// process is one run of a program.
-type process struct {
-	seconds, busy float64 // by the clock, and of processor time
-	megabytes     float64
-	output        []byte
-}
-
-func (b bench) command(program string, args ...string) (process, error) {
-	cmd, complaints := exec.CommandContext(b.ctx, program, args...), new(strings.Builder)
-	cmd.Stderr = complaints
-	start := time.Now()
-	output, err := cmd.Output()
-	if err != nil {
-		return process{}, fmt.Errorf("%s: %w\n%s", cmd, err, complaints)
-	}
-	state := cmd.ProcessState
-	return process{time.Since(start).Seconds(), (state.UserTime() + state.SystemTime()).Seconds(), peakMegabytes(state), output}, nil
-}
-
 // A series is the runs of one command.
 type series struct {
 	command []string
-	runs    []process
+	runs    []usage.Process
 	total   float64 // seconds
 }
 
@@ -60,24 +39,24 @@ func (b bench) interleave(seconds float64, all ...*series) error {
 			if s.runs != nil && s.total >= seconds {
 				continue
 			}
-			p, err := b.command(s.command[0], s.command[1:]...)
+			p, err := usage.Run(b.ctx, s.command[0], s.command[1:]...)
 			if err != nil {
 				return err
 			}
-			s.runs, s.total = append(s.runs, p), s.total+p.seconds
+			s.runs, s.total = append(s.runs, p), s.total+p.Wall
 		}
 	}
 	return nil
 }
 
 // median returns that of a figure over the runs.
-func (s *series) median(figure func(process) float64) float64 {
-	runs := slices.SortedFunc(slices.Values(s.runs), func(p, q process) int { return cmp.Compare(figure(p), figure(q)) })
+func (s *series) median(figure func(usage.Process) float64) float64 {
+	runs := slices.SortedFunc(slices.Values(s.runs), func(p, q usage.Process) int { return cmp.Compare(figure(p), figure(q)) })
 	return (figure(runs[(len(runs)-1)/2]) + figure(runs[len(runs)/2])) / 2
 }
 
-func seconds(p process) float64 { return p.seconds }
-func busy(p process) float64    { return p.busy }
+func seconds(p usage.Process) float64 { return p.Wall }
+func busy(p usage.Process) float64    { return p.Busy }
 
 // work is what "duplex sim --json" prints.
 type work struct {
@@ -88,8 +67,8 @@ type work struct {
 
 // workOf returns the work of a series of "duplex sim", with its median time.
 func workOf(s *series) (w work, err error) {
-	w.Seconds = s.median(func(p process) float64 {
-		err = cmp.Or(err, json.Unmarshal(p.output, &w))
+	w.Seconds = s.median(func(p usage.Process) float64 {
+		err = cmp.Or(err, json.Unmarshal(p.Output, &w))
 		return w.Seconds
 	})
 	return w, err

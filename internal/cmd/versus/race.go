@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"github.com/duplex/duplex/internal/reference"
+	"github.com/duplex/duplex/internal/usage"
 	"github.com/duplex/duplex/netlist"
 	"github.com/duplex/duplex/sim/wave"
 )
@@ -33,15 +34,15 @@ func (b bench) rivals(peer string) ([]rival, error) {
 	if err == nil {
 		err = b.interleave(0, idle)
 	}
-	if err == nil && !bytes.Contains(idle.runs[0].output, []byte("Using KLU")) {
+	if err == nil && !bytes.Contains(idle.runs[0].Output, []byte("Using KLU")) {
 		err = fmt.Errorf("%s does not say that it uses KLU under .options klu; the peer must be ngspice 44 or later, built with KLU", peer)
 	}
 	return append(rivals, r), err
 }
 
 func (b bench) version(ngspice string) string {
-	banner, _ := b.command(ngspice, "--version") // it is only a caption
-	return "ngspice " + string(bytes.TrimPrefix(regexp.MustCompile(`ngspice-\S+`).Find(banner.output), []byte("ngspice-")))
+	banner, _ := usage.Run(b.ctx, ngspice, "--version") // it is only a caption
+	return "ngspice " + string(bytes.TrimPrefix(regexp.MustCompile(`ngspice-\S+`).Find(banner.Output), []byte("ngspice-")))
 }
 
 // idle returns the runs of a rival that has nothing to do.

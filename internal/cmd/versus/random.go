@@ -15,6 +15,7 @@ import (
 	"time"
 
 	"github.com/duplex/duplex/internal/differential"
+	"github.com/duplex/duplex/internal/usage"
 	"github.com/duplex/duplex/netlist"
 	"github.com/duplex/duplex/sim"
 	"github.com/duplex/duplex/sim/wave"
@@ -126,7 +127,7 @@ func (t *trial) try(c differential.Circuit) error {
 
 // simulateText takes the Go engine's processor time from a deck's text to its last row.
 func (t *trial) simulateText(text string, sink wave.Sink) (stats sim.Stats, seconds float64, err error) {
-	start := busySeconds()
+	start := usage.BusySeconds()
 	deck, _, err := netlist.Parse("random.cir", text)
 	if err != nil {
 		return stats, 0, err
@@ -135,7 +136,7 @@ func (t *trial) simulateText(text string, sink wave.Sink) (stats sim.Stats, seco
 	if err == nil {
 		stats, err = circuit.Run(t.ctx, sink, sim.Settings{MaxSteps: 2_000_000})
 	}
-	return stats, busySeconds() - start, err
+	return stats, usage.BusySeconds() - start, err
 }
 
 // peer runs ngspice, unless its results were kept.

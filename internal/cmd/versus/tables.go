@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/duplex/duplex/internal/usage"
 	"github.com/duplex/duplex/netlist"
 )
 
@@ -94,6 +95,6 @@ func (b bench) scale(size string) ([]string, error) {
 	return []string{
 		size, fmt.Sprint(elements), fmt.Sprint(w.Unknowns), duration(runs.median(seconds)), duration(processor), fmt.Sprint(w.Steps),
 		fmt.Sprintf("%.0f ns", 1e9*processor*networks/float64(w.Steps*elements)),
-		fmt.Sprintf("%.0f MB", runs.median(func(p process) float64 { return p.megabytes })),
+		fmt.Sprintf("%.0f MB", runs.median(func(p usage.Process) float64 { return p.Megabytes })),
 	}, nil
 }

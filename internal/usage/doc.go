@@ -1,2 +1,0 @@
-// Package usage measures processes for the benchmark commands.
-package usage
