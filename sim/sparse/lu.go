@@ -55,11 +55,10 @@ func NewPartialLU(p *Pattern, places []int32) *LU {
 // Factor factors the matrix with the given values, which it does not keep.
 // The error, if any, is a *[SingularError].
 func (f *LU) Factor(values []float64) error {
-	values = values[:f.length]
-	if f.store != nil && f.refactor(values) {
+	if f.Refactor(values) {
 		return nil
 	}
-	own := values
+	own := values[:f.length]
 	if f.places != nil {
 		own = make([]float64, len(f.places))
 		vec.Gather(own, values, f.places)
@@ -69,13 +68,17 @@ func (f *LU) Factor(values []float64) error {
 		return err
 	}
 	f.layOut(order)
-	f.refactor(values)
+	f.Refactor(values)
 	return nil
 }
 
-// refactor reports whether the pivots are still large enough.
-func (f *LU) refactor(values []float64) bool {
-	headOK := vec.Eliminate(f.store, values, f.head.program) <= maxGrowth
+// Refactor is Factor with the pivots that were last chosen. It reports false if there
+// are none or they are too small, and then there is nothing to solve with.
+func (f *LU) Refactor(values []float64) bool {
+	if f.store == nil {
+		return false
+	}
+	headOK := vec.Eliminate(f.store, values[:f.length], f.head.program) <= maxGrowth
 	return f.tail.factor() && headOK
 }
 

@@ -121,6 +121,22 @@ func TestALargeBandWithARail(t *testing.T) {
 	}
 }
 
+func TestRefactorKeepsThePivotsOrRefuses(t *testing.T) {
+	a := mat.NewDense(2, 2, []float64{4, 1, 1, 4})
+	p, values := fromDense(a)
+	lu := sparse.NewLU(p)
+	if lu.Refactor(values) {
+		t.Error("it has no pivots yet")
+	}
+	if err := lu.Factor([]float64{3, 1, 1, 3}); err != nil || !lu.Refactor(values) {
+		t.Fatalf("a like matrix is refused: %v", err)
+	}
+	checkSolves(t, rand.New(rand.NewPCG(1, 1)), lu, a)
+	if lu.Refactor([]float64{0, 1, 1, 0}) {
+		t.Error("it takes pivots of 0")
+	}
+}
+
 func TestPivotsAreChosenAgain(t *testing.T) {
 	p, values := fromDense(mat.NewDense(2, 2, []float64{4, 1, 1, 4}))
 	lu := sparse.NewLU(p)

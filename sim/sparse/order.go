@@ -16,7 +16,8 @@ const (
 	maxCost = 1 << 14
 	// A row that is so many times as long as a pivot's, such as a supply rail's, is not
 	// searched but indexed. Its cost would otherwise be the square of its length.
-	longRow = 128
+	// It keeps its index down to the second ratio.
+	longRow, shortRow = 128, 16
 )
 
 // elimination is an order of pivots with the structure of the factors it gives.
@@ -169,10 +170,12 @@ func (a *active) eliminate(i int32, at int) (upper, lower []int32) {
 
 // update subtracts from row r the multiple of pivot row i that clears column j.
 func (a *active) update(r, i, j int32) {
-	if len(a.cols[r]) > longRow*(len(a.cols[i])+1) || len(a.indexed) > 0 && a.indexed[r] != nil {
+	times := len(a.cols[r]) / (len(a.cols[i]) + 1)
+	if times > longRow || times > shortRow && a.indexed[r] != nil {
 		a.updateLong(r, i, j)
 		return
 	}
+	delete(a.indexed, r)
 	at := 0
 	for a.cols[r][at] != j {
 		at++

@@ -78,6 +78,12 @@ func (e *Equations) Factor() error {
 	return e.Explain(e.lu.Factor(e.Matrix[:e.Pattern.Len()]))
 }
 
+// Refactor factors the matrix as the last one was, and reports whether those pivots served.
+func (e *Equations) Refactor() bool {
+	e.Factorisations++
+	return e.factored.Refactor(e.Matrix)
+}
+
 // Residual sets r = b - G·y - n, with n as last evaluated.
 func (e *Equations) Residual(r, y []float64) {
 	copy(r, e.Drive.Vector())

@@ -15,11 +15,15 @@ const (
 	maxIterations   = 8
 	maxRetractions  = 4   // of wild updates, which do not count among those
 	newtonTolerance = 0.3 // as a share of the step's tolerance
+	// An update this small needs no other to confirm it; the second if its matrix is new.
+	slightUpdate, slightFreshUpdate = 1e-3, newtonTolerance / 2
 	// A factorisation serves later steps while α stays this near to its own, and
 	// each iteration shrinks the correction at least by goodRate.
 	maxAlphaDrift = 0.3
 	goodRate      = 0.2
 	reuseRate     = 0.1
+	// In a large circuit, an update of so many times an unknown's range has gone astray.
+	astrayRanges = 10
 	// Interpolation errors do not add up, so they may be this much larger.
 	interpolationSlack = 10.0
 	// The demands on observed unknowns fade in steps shorter than this many resolutions.
@@ -114,14 +118,14 @@ func (c *corrector) inertia(r, y []float64) {
 func (c *corrector) iterate(y []float64) bool {
 	drift := math.Abs(c.trial.Alpha/c.alpha - 1)
 	refresh := !c.reusable || c.trial.Blind || drift > maxAlphaDrift || c.IsLinear() && drift > 1e-9
-	previous, retractions := 0.0, 0
+	previous, retractions, astray := 0.0, 0, false
 	for k := 0; k < maxIterations+retractions; k++ {
 		c.Iterations++
 		c.Evaluate(c.trial.Time, y)
 		if refresh = refresh || c.Stale(); refresh {
 			c.alpha = c.trial.Alpha
 			c.Assemble(c.alpha)
-			if c.singular = c.FactorRoughly(); c.singular != nil {
+			if !c.factor(astray) {
 				return false
 			}
 		}
@@ -133,7 +137,8 @@ func (c *corrector) iterate(y []float64) bool {
 			c.estimateRoundoff(y)
 		}
 		c.share = c.shareAt(y)
-		size := max(c.stateSize(c.delta), vec.MaxProduct(c.delta, c.weights), c.visible(c.observedSize(c.delta)))
+		roughly := vec.MaxProduct(c.delta, c.weights)
+		size := max(c.stateSize(c.delta), roughly, c.visible(c.observedSize(c.delta)))
 		if !(size < math.MaxFloat64) {
 			return false
 		}
@@ -145,15 +150,27 @@ func (c *corrector) iterate(y []float64) bool {
 			retractions++
 			continue
 		}
-		if c.IsLinear() || verdict == device.Settled && (size < 1e-3 || previous > 0 && size*min(2*rate, 1) <= newtonTolerance) {
+		slight := size < slightUpdate || refresh && !c.small && size < slightFreshUpdate
+		if c.IsLinear() || verdict == device.Settled && (slight || previous > 0 && size*min(2*rate, 1) <= newtonTolerance) {
 			c.reusable = k == 0 || rate < reuseRate || size < 0.01
 			return true
 		}
 		previous, refresh = size, previous > 0 && rate > goodRate
+		astray = astray || !c.small && roughly*bystanderSlack*c.relative > astrayRanges
 	}
 	c.failures++
 	c.Diverged(c.delta, c.weights, c.filtered)
 	return false
+}
+
+// factor reports whether the matrix could be factored. That of an iterate which has gone
+// astray gets no pivots of its own, since they may fill it and would serve no other.
+func (c *corrector) factor(astray bool) bool {
+	if astray {
+		return c.Refactor()
+	}
+	c.singular = c.FactorRoughly()
+	return c.singular == nil
 }
 
 // estimateRoundoff keeps the tolerances above what rounding leaves, so that no step is
