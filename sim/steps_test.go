@@ -179,6 +179,24 @@ func TestRowsAreBoundedAndSaySo(t *testing.T) {
 	}
 }
 
+// The value is ngspice's, and the margin 0.5% of the range after the start.
+func TestAWideStartDoesNotThinTheLaterRows(t *testing.T) {
+	checkExpectations(t, `A transistor that stays in saturation
+* expect v(o) at 0.0198124 = 0.0688316 within 0.000075
+V1 in 0 PULSE(-0.190807 1 0.000690352 1.16262e-06 1.22872e-05 0.000195549 0.00629568)
+.model q npn(is=1.372e-14 bf=161.528 rb=59.4 rbm=5 re=1 rc=10 cje=1.23e-09 cjc=7.5e-11 tf=8.2e-10 tr=1.61e-06)
+Vc p 0 5
+B1 a 0 V=1+0.563107*v(in)
+Rb a b 5k
+Q1 c b e q
+Rc p c 3k
+Re e 0 106.949
+E1 o 0 c 0 0.2
+.save v(in) v(o)
+.tran 7.93624e-05 0.0376971 uic
+`, 5)
+}
+
 func TestIgnoredInitialConditionsAreWarnedOf(t *testing.T) {
 	for card, want := range map[string]int{".tran 1m 1": 1, ".op": 1, ".tran 1m 1 uic": 0} {
 		circuit, err := sim.Compile(parse(t, "RC\nR1 a 0 1\nC1 a 0 1 ic=1\nC2 a 0 1 ic=1\n"+card+"\n"))

@@ -17,6 +17,9 @@ const (
 	// grows with the excess, from the least multiple of reltol to the most.
 	generousRows            = 2
 	leastMargin, mostMargin = 0.2, 1.5
+	// That range is the one since the first card step, for a start with uic may swing far
+	// wider, but at least this share of the whole.
+	leastSwing = 0.05
 	// Beyond this many times those rows, or leastRowLimit if that is more, points are
 	// dropped whatever the line does.
 	mostRows, leastRowLimit = 15, 100_000
@@ -34,6 +37,7 @@ type recorder struct {
 	rows    float64
 	omitted int
 	margin  float64 // as a share of the range
+	swing   extent  // of the points since the first card step
 	// The last row written, a point that is held back (if its time is later), and the new one.
 	written, held, point []float64
 	// By column: the slopes from the last row between which a line passes near every point
@@ -99,6 +103,11 @@ func (r *recorder) offerStep(ctx context.Context) error {
 func (r *recorder) offer(t float64) error {
 	r.point[0] = t
 	r.stepper.Sample(t, r.Observed, r.point[1:])
+	if r.swing.low != nil {
+		r.swing.take(r.point)
+	} else if t >= r.CardStep {
+		r.swing = newExtent(r.point)
+	}
 	progress := (t - r.start) / (r.Stop - r.start)
 	if r.held[0] > r.written[0] {
 		fits := r.fitsLine()
@@ -140,7 +149,11 @@ func (r *recorder) fitsLine() bool {
 func (r *recorder) holdBack() {
 	perSecond := 1 / (r.point[0] - r.written[0])
 	for k, i := range r.Observed {
-		rise, margin := r.point[k+1]-r.written[k+1], r.margin*r.all.width[i]+r.noise[i]
+		width := r.all.width[i]
+		if r.swing.low != nil {
+			width = larger(r.swing.high[k+1]-r.swing.low[k+1], leastSwing*width)
+		}
+		rise, margin := r.point[k+1]-r.written[k+1], r.margin*width+r.noise[i]
 		r.lowest[k+1] = larger(r.lowest[k+1], (rise-margin)*perSecond)
 		r.highest[k+1] = smaller(r.highest[k+1], (rise+margin)*perSecond)
 	}
