@@ -22,8 +22,13 @@ type template struct {
 // card is an element of a template.
 type card struct {
 	*Element
-	name    string // in lower case
-	nodes   []int  // of the template
+	name  string // in lower case
+	nodes []int  // of the template
+	*details
+}
+
+// details is what a card may have beyond nodes and a number.
+type details struct {
 	child   *scope // of an X
 	model   *Model
 	owner   *scope // of the model
@@ -33,6 +38,14 @@ type card struct {
 	// whose currents it reads.
 	isFormula bool
 	reads     []string
+}
+
+// noDetails is shared by the many cards that have none, and is never written.
+var noDetails = new(details)
+
+func (e *Element) hasDetails() bool {
+	kind := e.Kind()
+	return kind != Resistor && kind != Capacitor || e.Opaque != "" || e.Ref != "" || e.Params != nil || e.Value == nil || e.Value.Op != Literal
 }
 
 // formula is a behavioural source's expression, with its operands numbered.
@@ -89,7 +102,9 @@ func (f *flattener) prepare(c *scope, depth int) error {
 	seen := make(map[string]struct{}, len(c.Elements))
 	for i := range c.Elements {
 		e, k := &c.Elements[i], &t.cards[i]
-		*k = card{Element: e, name: strings.ToLower(e.Name)}
+		if *k = (card{Element: e, name: strings.ToLower(e.Name), details: noDetails}); e.hasDetails() {
+			k.details = new(details)
+		}
 		err := e.check()
 		if err == nil && e.Opaque != "" && !f.forNgspice {
 			err = f.readOpaque(c, k)
@@ -124,6 +139,9 @@ func (f *flattener) prepare(c *scope, depth int) error {
 
 // resolve finds what a card refers to.
 func (f *flattener) resolve(c *scope, k *card, depth int) (err error) {
+	if k.details == noDetails {
+		return nil
+	}
 	k.isFormula = k.isFormula || k.hasFormula()
 	switch kind := k.Kind(); {
 	case kind == Instance:

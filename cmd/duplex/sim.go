@@ -8,6 +8,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"runtime"
 	"strings"
 	"time"
 
@@ -173,6 +174,7 @@ func runGoEngine(c *cli.Context, deck *netlist.Netlist, sink wave.Sink, s spice.
 		return nil, badInput(err)
 	}
 	warn(c, circuit.Warnings()...)
+	runtime.GC() // the run then reuses the memory of the flat netlist, which costs less than fresh pages
 	ctx := c.Context
 	if s.Timeout > 0 {
 		var cancel context.CancelFunc

@@ -14,7 +14,7 @@ import (
 
 var behavioural = kind{
 	role: func(d *netlist.Device) mna.Role {
-		role := mna.Role{Branch: mna.SetsVoltage, Conducting: 0b11, Reads: d.Inputs}
+		role := mna.Role{Branch: mna.SetsVoltage, Conducting: 0b11, ReadsInputs: true}
 		if d.Current {
 			role.Branch = mna.Admittance
 		}

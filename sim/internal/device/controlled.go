@@ -14,9 +14,7 @@ var (
 )
 
 func currentControlled(branch mna.Branch) func(*netlist.Device) mna.Role {
-	return func(d *netlist.Device) mna.Role {
-		return mna.Role{Branch: branch, Conducting: 0b11, Reads: []netlist.Probe{{Current: true, Index: d.Control}}}
-	}
+	return func(*netlist.Device) mna.Role { return mna.Role{Branch: branch, Conducting: 0b11, ReadsControl: true} }
 }
 
 func addVoltageControlled(b *builder, d *netlist.Device) error {

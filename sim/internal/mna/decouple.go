@@ -43,7 +43,7 @@ func (s *System) decouple(varying iter.Seq[Coupling]) *Decoupled {
 	}
 	// By unknown: its own conductance, and the largest entry that acts on it one way.
 	own, drive, isRead := s.NewVector(), s.NewVector(), make([]bool, n)
-	isResistor := make([]bool, len(s.Positions))
+	isResistor, resistors := make([]bool, len(s.Positions)), 0
 	for k, p := range s.Positions {
 		i, j, g := p.To, p.From, s.Conductance[k]
 		if i == j {
@@ -52,12 +52,12 @@ func (s *System) decouple(varying iter.Seq[Coupling]) *Decoupled {
 			drive[i], isRead[j] = max(drive[i], math.Abs(g)), true
 		} else {
 			isResistor[k] = g < 0 && !varies[k] && s.Capacitance[k] == 0 && s.Unknowns[i].Quantity == Voltage && s.Unknowns[j].Quantity == Voltage
+			resistors++
 		}
 	}
 	d := &Decoupled{Kept: make([]int32, 0, len(s.Positions))}
 	entries := make([]sparse.Entry, 0, len(s.Positions)-n)
-	var omitted []vec.Link
-	var siemens []float64
+	omitted, siemens := make([]vec.Link, 0, resistors/2), make([]float64, 0, resistors/2)
 	for k, p := range s.Positions {
 		i, j, g := p.To, p.From, s.Conductance[k]
 		if stiff := own[i]; isResistor[k] && stiff >= -leastLoadRatio*g && stiff >= leastStiffness*math.Abs(own[j]) &&
@@ -69,7 +69,7 @@ func (s *System) decouple(varying iter.Seq[Coupling]) *Decoupled {
 			entries = append(entries, sparse.Entry{Row: int(i), Col: int(j)})
 		}
 	}
-	if omitted == nil {
+	if len(omitted) == 0 {
 		return nil
 	}
 	d.Pattern, d.Omitted = sparse.NewPattern(n, entries), vec.NewSparse(omitted, siemens)

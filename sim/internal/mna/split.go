@@ -62,7 +62,7 @@ func (s *splitter) eachProbe(device int, visit func(netlist.Probe)) {
 	for _, node := range s.Flat.Devices[device].Nodes {
 		visit(netlist.Probe{Index: node})
 	}
-	for _, p := range s.roles[device].Reads {
+	for _, p := range s.reads(device) {
 		visit(p)
 	}
 }
@@ -77,8 +77,8 @@ func (s *splitter) findRails(saved []netlist.Probe) {
 		}
 	}
 	read(saved)
-	for _, role := range s.roles {
-		read(role.Reads)
+	for i := range s.roles {
+		read(s.reads(i))
 	}
 	s.rail = make([]int32, len(s.Flat.Nodes))
 	for i := range s.Flat.Devices {

@@ -42,7 +42,19 @@ type Role struct {
 	// The terminals between which current may flow at DC, and those between which
 	// it may flow only in a transient.
 	Conducting, Capacitive Terminals
-	Reads                  []netlist.Probe // what controls it, beyond its terminals
+	// What controls it beyond its terminals: the device's Inputs, or the current of its Control.
+	ReadsInputs, ReadsControl bool
+}
+
+// reads returns what controls a device beyond its terminals.
+func (l *Layout) reads(device int) []netlist.Probe {
+	switch role := l.roles[device]; {
+	case role.ReadsInputs:
+		return l.Flat.Devices[device].Inputs
+	case role.ReadsControl:
+		return []netlist.Probe{{Current: true, Index: l.Flat.Devices[device].Control}}
+	}
+	return nil
 }
 
 // Numbering is what analyses need to know of a circuit's unknowns and names.
@@ -68,8 +80,8 @@ type Layout struct {
 // NewLayout returns a Layout that can check the topology. Number completes it.
 func NewLayout(flat *netlist.Flat, roles []Role) (*Layout, error) {
 	l := &Layout{Numbering: &Numbering{NodeNames: flat.Nodes, Initial: flat.Initial, Guesses: flat.Guesses}, Flat: flat, roles: roles}
-	for i, role := range roles {
-		for _, p := range role.Reads {
+	for i := range roles {
+		for _, p := range l.reads(i) {
 			if d := &flat.Devices[i]; p.Current && !l.HasCurrent(p.Index) {
 				return nil, d.Place.Errorf("%s: it reads the current of %s; put a 0 V source in series and read that",
 					d.Name, flat.Devices[p.Index].Name)
@@ -102,7 +114,7 @@ func (l *Layout) Number(saved []netlist.Probe) {
 	forest, roots := []int{}, []int{0}
 	for i, role := range l.roles {
 		l.DeviceNames[i] = devices[i].Name
-		read(role.Reads...)
+		read(l.reads(i)...)
 		switch role.Branch {
 		case Inductive:
 			read(netlist.Probe{Current: true, Index: i})
