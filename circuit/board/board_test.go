@@ -95,6 +95,27 @@ func TestEveryProblemOnCheapAndOnNominalParts(t *testing.T) {
 	}
 }
 
+// With many rows, γ is small beside the 1 of Σz ≤ 1, whose resistor's error its trim must cancel.
+func TestTheBudgetsTrimReachesItsResistorsError(t *testing.T) {
+	t.Parallel()
+	p, err := problem.Generate(problem.Recipe{Variables: 6, Rows: 24, Seed: 1})
+	if err != nil {
+		t.Fatal(err)
+	}
+	d, err := design(t, p)
+	if err != nil {
+		t.Fatal(err)
+	}
+	c, err := d.Circuit(chip("standard", 0).Options)
+	if err != nil {
+		t.Fatal(err)
+	}
+	f := c.Graph.Flow
+	if reach := math.Abs(c.TrimScale(f.Index(flow.Gamma, 0))) * c.Options.DAC.Range * f.Budget.Unit; reach < 2*c.Options.Parts.ResistorTolerance {
+		t.Errorf("it reaches %.2g of the budget", reach)
+	}
+}
+
 func TestAwkwardProblemsOnCheapParts(t *testing.T) {
 	for _, name := range []string{"penalty-cost-1e9", "penalty-cost-1e6-random", "forbidden-route", "near-parallel-0.99",
 		"cash-no-loss", "cash-tiny-loss", "closed-machine", "empty-rows", "fixed-by-two-rows", "few-samples-var"} {

@@ -129,6 +129,7 @@ func (d *Design) fit(ctx context.Context, rests []rest, kappa flow.Kappa) error 
 		level(d.base, d.peaks, levelShare)
 	}
 	spareLambdas(d.base, d.peaks)
+	spareTrims(d.base, d.peaks)
 	for name, peak := range d.peaks {
 		d.peaks[name] = coarse(peak)
 	}

@@ -3,6 +3,7 @@ package board
 import (
 	"errors"
 	"flag"
+	"fmt"
 	"math"
 	"math/rand/v2"
 	"os"
@@ -200,16 +201,18 @@ func TestDamagedBoardFiles(t *testing.T) {
 
 func TestASavedBoardStillOpensAndSolves(t *testing.T) {
 	t.Parallel()
-	b, err := Load("testdata/board-v1.json")
-	if err != nil {
-		t.Fatal(err)
+	for version := 1; version <= FormatVersion; version++ {
+		b, err := Load(fmt.Sprintf("testdata/board-v%d.json", version))
+		if err != nil {
+			t.Fatal(err)
+		}
+		p, optimum := reference.Load(t, "profit-3x2")
+		d, err := b.Design(p, 1)
+		if err != nil {
+			t.Fatal(err)
+		}
+		built{t, d, p, optimum}.solve(Settings{Options: b.Options}, 1e-6, 1e-3)
 	}
-	p, optimum := reference.Load(t, "profit-3x2")
-	d, err := b.Design(p, 1)
-	if err != nil {
-		t.Fatal(err)
-	}
-	built{t, d, p, optimum}.solve(Settings{Options: b.Options}, 1e-6, 1e-3)
 }
 
 func TestAVersion1BoardKeepsItsOwnParts(t *testing.T) {

@@ -13,6 +13,7 @@ import (
 	"github.com/duplex/duplex/netlist"
 	"github.com/duplex/duplex/sim"
 	"github.com/duplex/duplex/solver"
+	"github.com/duplex/duplex/solver/flow"
 )
 
 // LeastPhaseMargin, in degrees, is what every stage is designed to keep.
@@ -81,18 +82,15 @@ func (d *Design) Margins(ctx context.Context, settings Settings) (*Margins, erro
 		ADCStep: c.Options.ADC.Step(), Warnings: append([]string{}, c.Warnings()...), circuit: c,
 	}
 	m.Band[0], m.Band[1] = noiseBand(c)
+	rested, err := d.bringToRest(ctx, c, &settings)
+	if err != nil {
+		return nil, err
+	}
 	var stages [2][]Stage
 	var states [2][]State
 	var resolved [2]bool
 	err = each(ctx, 2, settings.Serial, func(ctx context.Context, i int) error {
-		rested := newController(c, i, &settings)
-		if _, err := rested.finalTrims(ctx, d.starts()[i]); err != nil {
-			return solver.OfNetwork(i+1, err)
-		}
-		e, running := rested.engine.(*goEngine)
-		if !running {
-			return solver.OfNetwork(i+1, hardwareFault(errOscillates, c.Options))
-		}
+		e := rested[i].engine.(*goEngine)
 		l, err := e.linearise(ctx)
 		if err == nil {
 			stages[i], err = e.stageMargins(ctx, l)
@@ -103,7 +101,7 @@ func (d *Design) Margins(ctx context.Context, settings Settings) (*Margins, erro
 		if err == nil {
 			m.volts[i], err = e.netVolts()
 		}
-		m.drives[i] = []circuit.Drive{{Start: rested.drive.Start, Trim: rested.drive.Trim, Reset: circuit.Running}}
+		m.drives[i] = []circuit.Drive{{Start: rested[i].drive.Start, Trim: rested[i].drive.Trim, Reset: circuit.Running}}
 		return err
 	})
 	if err != nil {
@@ -119,6 +117,29 @@ func (d *Design) Margins(ctx context.Context, settings Settings) (*Margins, erro
 		m.Warnings = append(m.Warnings, "the noise has more sharp resonances than were followed, so its figures are rough")
 	}
 	return m, nil
+}
+
+// bringToRest runs both networks from the swarm's first states. If just one fails, it
+// is run again from where the other rests, as the swarm would in its next round.
+func (d *Design) bringToRest(ctx context.Context, c *circuit.Circuit, settings *Settings) (rested [2]*controller, err error) {
+	var faults [2]error
+	rest := func(ctx context.Context, i int, start flow.State) error {
+		rested[i] = newController(c, i, settings)
+		_, err := rested[i].finalTrims(ctx, start)
+		if err == nil && rested[i].engine == nil {
+			err = hardwareFault(errOscillates, c.Options)
+		}
+		if faults[i] = nil; !isFault(err) {
+			return err
+		}
+		faults[i] = solver.OfNetwork(i+1, err)
+		return nil
+	}
+	err = each(ctx, 2, settings.Serial, func(ctx context.Context, i int) error { return rest(ctx, i, d.starts()[i]) })
+	if i := slices.Index(faults[:], nil); err == nil && i >= 0 && faults[1-i] != nil {
+		err = rest(ctx, 1-i, c.Graph.Flow.Unscale(rested[i].run.Candidate))
+	}
+	return rested, cmp.Or(err, faults[0], faults[1])
 }
 
 // stageMargins finds each loop's highest crossover. All go down one list of

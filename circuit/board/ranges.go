@@ -158,6 +158,27 @@ func spareLambdas(g *circuit.Graph, peaks circuit.Peaks) {
 	}
 }
 
+// spareTrims gives each λ and γ the range that its trim needs. A trim's reach follows
+// that range, but it has to cancel the errors of a bound and of the terms that meet
+// it in the projection, which may be far larger than their difference.
+func spareTrims(g *circuit.Graph, peaks circuit.Peaks) {
+	const boundShare = 0.1
+	for s, state := range g.Blocks[:g.Flow.Len()] {
+		if group, _ := g.Flow.Locate(s); group != flow.Lambda && group != flow.Gamma {
+			continue
+		}
+		for _, fed := range state.Terms {
+			p, terms := &g.Blocks[fed.Input], 0.0
+			for _, t := range p.Terms {
+				terms += math.Abs(t.Weight) * peaks[g.Blocks[t.Input].Name]
+			}
+			if bound := math.Abs(p.Constant); p.Kind == circuit.Rectifier && terms > bound/2 {
+				peaks[state.Name], peaks[p.Name] = max(peaks[state.Name], boundShare*bound), max(peaks[p.Name], boundShare*bound)
+			}
+		}
+	}
+}
+
 // coarse rounds up to the series 1, 1.25, 1.6, 2, ..., so that a scale tells no
 // more of the run that chose it than its size.
 func coarse(v float64) float64 {
