@@ -68,14 +68,17 @@ func (c *Circuit) Transient(seconds float64) *netlist.Transient {
 
 // newDeck returns what the networks share: the models, references and options.
 func (c *Circuit) newDeck() *netlist.Netlist {
-	o, f := &c.Options, c.Graph.Flow
+	o, f, abstol := &c.Options, c.Graph.Flow, "1e-9"
+	if o.Parts.Macromodels() != nil {
+		abstol = "1e-7" // ngspice's iterations do not bring their inner currents closer, and its steps collapse
+	}
 	d := &netlist.Netlist{
 		Title: fmt.Sprintf("duplex: two networks for %d variables and %d constraints", f.Size(flow.X), len(f.Problem.Constraints)),
 		Notes: []string{"Problem: " + safetext.Quote(f.Problem.Name)},
 		Options: []netlist.Option{
 			// abstol and chgtol are below the currents and charges of the smallest
 			// capacitors, or ngspice would step over an op-amp that oscillates.
-			{Name: "method", Value: "gear"}, {Name: "reltol", Value: "1e-4"}, {Name: "abstol", Value: "1e-9"},
+			{Name: "method", Value: "gear"}, {Name: "reltol", Value: "1e-4"}, {Name: "abstol", Value: abstol},
 			{Name: "chgtol", Value: "1e-14"}, {Name: "vntol", Value: "1e-5"}, {Name: "itl4", Value: "20"},
 		},
 	}
