@@ -48,7 +48,7 @@ type Line struct {
 	Unit        string           `json:"unit,omitempty"`  // of the value: "ohm" or "F"
 	Count       int              `json:"count"`
 	Packages    int              `json:"packages"`
-	Designators []string         `json:"designators"` // the deck's, or for a part that the deck has not, the nets that it serves
+	Designators []string         `json:"designators"` // the deck's; a part that it has not goes by the net that it serves, or a number
 	parts.Order
 }
 

@@ -48,7 +48,6 @@ type item struct {
 	order       parts.Order
 	value       float64 // Ω or F
 	designators []string
-	count       int // if they have no designators
 	perPackage  int // 0 means 1
 	// W, drawn by each part, by each package, and by all together.
 	each, eachPackage, load float64
@@ -57,7 +56,7 @@ type item struct {
 }
 
 func (i *item) line(kind circuit.PartKind) Line {
-	count, per := max(i.count, len(i.designators)), max(i.perPackage, 1)
+	count, per := len(i.designators), max(i.perPackage, 1)
 	return Line{Kind: kind, Value: i.value, Unit: units[kind], Count: count, Packages: (count + per - 1) / per, Designators: append([]string{}, i.designators...), Order: i.order}
 }
 
@@ -133,9 +132,9 @@ func stock(c *circuit.Circuit, volts func(net string) float64) []shelf {
 	opAmp := item{order: set.OpAmp.Order, designators: v.designators[circuit.OpAmp], perPackage: set.OpAmp.PerPackage, each: rails * set.OpAmp.SupplyCurrent, supplyPins: 2}
 	buffers := opAmp
 	buffers.designators = nil
-	for _, amperes := range v.referenceLoad {
-		if amperes > referenceDrive {
-			buffers.count += int(math.Ceil(amperes / referenceDrive))
+	for _, net := range []string{circuit.PositiveReference, circuit.NegativeReference} {
+		if amperes := v.referenceLoad[net]; amperes > referenceDrive {
+			buffers.designators = append(buffers.designators, numbered("X"+net+"_buffer", int(math.Ceil(amperes/referenceDrive)))...)
 		}
 	}
 	shelves := []shelf{
@@ -172,5 +171,14 @@ func stock(c *circuit.Circuit, volts func(net string) float64) []shelf {
 		}
 	}
 	return append(shelves, of(decoupling, fmt.Sprintf("100 nF a supply pin, and 2 × 10 µF for %d packages", packagesPerBulk),
-		item{value: 100e-9, count: pins}, item{value: 10e-6, count: 2 * ((packages + packagesPerBulk - 1) / packagesPerBulk)}))
+		item{value: 100e-9, designators: numbered("Cbypass", pins)},
+		item{value: 10e-6, designators: numbered("Cbulk", 2*((packages+packagesPerBulk-1)/packagesPerBulk))}))
+}
+
+// numbered returns designators for parts that the deck has not.
+func numbered(stem string, count int) (designators []string) {
+	for i := range count {
+		designators = append(designators, fmt.Sprint(stem, i+1))
+	}
+	return designators
 }

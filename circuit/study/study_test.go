@@ -115,7 +115,7 @@ func TestSensitivitiesMatchFiniteDifferences(t *testing.T) {
 			}
 		}
 	}
-	if len(checked) != 8 {
+	if len(checked) != 10 {
 		t.Errorf("checked only %v", checked)
 	}
 }
@@ -197,11 +197,23 @@ func TestBillCountsWhatTheDeckHas(t *testing.T) {
 		circuit.OpAmp: "duplex_opamp", circuit.Multiplier: "duplex_multiplier", circuit.Diode: "D", circuit.Switch: "S",
 		circuit.DAC: "V", Reference: "V", ResetLine: "V", ADC: "saved",
 	}
+	beside := map[circuit.PartKind]int{}
 	for _, l := range must(s.Bill(t.Context())).Lines {
+		if l.Count != len(l.Designators) || l.Value == 0 && (l.Type == "" || l.Package == "") {
+			t.Errorf("%d of %s have %d designators, and are ordered as %+v", l.Count, l.Kind, len(l.Designators), l.Order)
+		}
+		if keys[l.Kind] == "" && l.Kind != circuit.Resistor && l.Kind != circuit.Capacitor {
+			beside[l.Kind] += l.Count
+			continue
+		}
 		if l.Value > 0 {
 			keys[l.Kind] = fmt.Sprintf("%s %.6g", l.Designators[0][:1], l.Value)
 		}
 		got[keys[l.Kind]] += l.Count
+	}
+	// Each of 126 blocks in two networks has a flag, and each of 206 analog packages two supply pins.
+	if beside[comparator] != 252 || beside[flagInput] != 252 || beside[decoupling] < 2*206 {
+		t.Errorf("beside the deck's parts it lists %v", beside)
 	}
 	if diff := cmp.Diff(want, got); diff != "" {
 		t.Error(diff)
