@@ -73,7 +73,7 @@ func (f *LU) Factor(values []float64) error {
 }
 
 // Refactor is Factor with the pivots that were last chosen. It reports false if there
-// are none or they are too small, and then there is nothing to solve with.
+// are none, or if they are so small that a solution may be inexact or not finite.
 func (f *LU) Refactor(values []float64) bool {
 	if f.store == nil {
 		return false

@@ -121,6 +121,18 @@ func TestALargeBandWithARail(t *testing.T) {
 	}
 }
 
+// It has more updates than are listed.
+func TestADenseSystem(t *testing.T) {
+	r := rand.New(rand.NewPCG(5, 6))
+	a := randomMatrix(r, 800, 100, false)
+	p, values := fromDense(a)
+	lu := sparse.NewLU(p)
+	if err := lu.Factor(values); err != nil {
+		t.Fatal(err)
+	}
+	checkSolves(t, r, lu, a)
+}
+
 func TestRefactorKeepsThePivotsOrRefuses(t *testing.T) {
 	a := mat.NewDense(2, 2, []float64{4, 1, 1, 4})
 	p, values := fromDense(a)

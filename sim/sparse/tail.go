@@ -13,9 +13,13 @@ const side = vec.Lanes // of a block
 // treated as a sparse matrix of small dense blocks. U has identities on its
 // diagonal, and L's diagonal blocks are stored as the opposites of their inverses.
 type tail struct {
-	size    int // without its padding
-	stages  []blockStage
-	updates []vec.Update
+	size     int // without its padding
+	blocks   blockPlaces
+	diagonal []int32 // by block row: its item among the blocks
+	// The updates of the first stages, and where each one's end. Those of later stages are listed as they are needed.
+	updates, scratch []vec.Update
+	ends             []int32
+	place            []int32 // by block column, in the row that is being reduced
 	// A solve drains the first half of work into the second. It has one link for
 	// each block of values: those of L, and from firstUpper on those of U.
 	links      []vec.Link
@@ -24,20 +28,23 @@ type tail struct {
 	work       []float64
 }
 
-// A blockStage is the place of a diagonal block, and the end of its updates.
-type blockStage struct{ pivot, updates int32 }
+// mostListed bounds the updates that are kept, whose number may be the cube of the size.
+const mostListed = 1 << 21
 
 // factor reports whether the pivots were large enough.
 func (t *tail) factor() bool {
-	ok, from := true, int32(0)
-	for k, s := range t.stages {
-		pivot := (*vec.Block)(t.values[s.pivot:])
+	ok := true
+	for k, item := range t.diagonal {
+		pivot := (*vec.Block)(t.values[t.blocks.place[item]:])
 		for i := t.size - k*side; i < side; i++ {
 			pivot[i*side+i] = 1 // padding
 		}
-		ok = negateInverse(pivot) && ok
-		vec.ApplyBlocks(t.values, t.updates[from:s.updates])
-		from = s.updates
+		if ok = negateInverse(pivot) && ok; k+1 < len(t.ends) {
+			vec.ApplyBlocks(t.values, t.updates[t.ends[k]:t.ends[k+1]])
+		} else {
+			t.scratch = t.appendUpdates(t.scratch[:0], k)
+			vec.ApplyBlocks(t.values, t.scratch)
+		}
 	}
 	return ok && vec.Largest(t.values[t.firstUpper*vec.BlockLen:]) <= maxGrowth
 }
@@ -146,28 +153,31 @@ func (t *tail) layOut(p *plan) blockPlaces {
 			}
 		}
 	}
-	t.listUpdates(b, diagonal)
+	t.blocks, t.diagonal, t.place, t.ends = b, diagonal, make([]int32, n), make([]int32, 1, n+1)
+	for k := 0; k < len(diagonal) && len(t.updates) < mostListed; k++ {
+		t.updates = t.appendUpdates(t.updates, k)
+		t.ends = append(t.ends, int32(len(t.updates)))
+	}
 	return b
 }
 
-// listUpdates writes out the elimination row by row. Each stage scales its own row
-// of U, and then reduces the next row by all those above it.
-func (t *tail) listUpdates(b blockPlaces, diagonal []int32) {
-	place := make([]int32, len(diagonal))
-	for i, pivot := range diagonal {
-		for _, upper := range b.place[pivot+1 : b.start[i+1]] {
-			t.updates = append(t.updates, vec.Update{To: upper, Left: b.place[pivot], Right: upper})
-		}
-		if next := i + 1; next < len(diagonal) {
-			for item := b.start[next]; item < b.start[next+1]; item++ {
-				place[b.items[item]] = b.place[item]
-			}
-			for _, j := range b.items[b.start[next]:diagonal[next]] {
-				for item := diagonal[j] + 1; item < b.start[j+1]; item++ {
-					t.updates = append(t.updates, vec.Update{To: place[b.items[item]], Left: place[j], Right: b.place[item]})
-				}
-			}
-		}
-		t.stages = append(t.stages, blockStage{b.place[pivot], int32(len(t.updates))})
+// appendUpdates writes out stage i of the elimination. It scales its own row of U, and
+// then reduces the next row by all those above it.
+func (t *tail) appendUpdates(updates []vec.Update, i int) []vec.Update {
+	b, pivot, next := &t.blocks, t.diagonal[i], i+1
+	for _, upper := range b.place[pivot+1 : b.start[next]] {
+		updates = append(updates, vec.Update{To: upper, Left: b.place[pivot], Right: upper})
 	}
+	if next == len(t.diagonal) {
+		return updates
+	}
+	for item := b.start[next]; item < b.start[next+1]; item++ {
+		t.place[b.items[item]] = b.place[item]
+	}
+	for _, j := range b.items[b.start[next]:t.diagonal[next]] {
+		for item := t.diagonal[j] + 1; item < b.start[j+1]; item++ {
+			updates = append(updates, vec.Update{To: t.place[b.items[item]], Left: t.place[j], Right: b.place[item]})
+		}
+	}
+	return updates
 }
