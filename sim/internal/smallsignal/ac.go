@@ -17,8 +17,9 @@ type admittance struct {
 	positions      []vec.Link
 	static, mass   []float64 // the values are static + ω·mass
 	values         []float64
-	lu             *sparse.LU
-	hertz          float64 // of the factorisation; NaN if there is none
+	lu             *sparse.LU // nil until it has pivots
+	hertz          float64    // of the values and the factorisation; NaN if there is none
+	sound          bool       // its pivots are large enough
 	b, x, residual []float64
 }
 
@@ -48,7 +49,7 @@ func (p *Point) newAdmittance() *admittance {
 	each(func(row, col int, _, _ float64) { entries = append(entries, sparse.Entry{Row: row, Col: col}) })
 	n := 2 * len(e.Unknowns)
 	a := &admittance{pattern: sparse.NewPattern(n, entries), hertz: math.NaN()}
-	a.lu, a.b, a.x, a.residual = sparse.NewLU(a.pattern), make([]float64, n), make([]float64, n), make([]float64, n)
+	a.b, a.x, a.residual = make([]float64, n), make([]float64, n), make([]float64, n)
 	for at := range a.pattern.Entries() {
 		a.positions = append(a.positions, vec.Link{To: int32(at.Row), From: int32(at.Col)})
 	}
@@ -58,6 +59,49 @@ func (p *Point) newAdmittance() *admittance {
 		a.static[k], a.mass[k] = static, mass
 	})
 	return a
+}
+
+// tune factors the matrix at a frequency with the pivots at hand. The first are chosen as if the
+// diagonal were far larger. An amplifier's is then taken in spite of its gain, where any other
+// would fill the matrix.
+func (a *admittance) tune(hertz float64) {
+	const favour = 1e3
+	vec.AddScaled(a.values, a.static, 2*math.Pi*hertz, a.mass)
+	if a.lu == nil {
+		favoured := slices.Clone(a.values)
+		for i := range a.pattern.Size() {
+			favoured[a.pattern.Index(i, i)] *= favour
+		}
+		_ = a.choosePivots(favoured) // the true values will get their own
+	}
+	a.hertz, a.sound = hertz, a.lu != nil && a.lu.Refactor(a.values)
+}
+
+func (a *admittance) choosePivots(values []float64) error {
+	a.lu, a.sound = sparse.NewLU(a.pattern), true
+	err := a.lu.Factor(values)
+	if err != nil {
+		a.lu, a.hertz = nil, math.NaN()
+	}
+	return err
+}
+
+// balances reports whether x meets each equation to within a share of its terms.
+func (a *admittance) balances(transposed bool, share float64) bool {
+	left, terms := slices.Clone(a.b), make([]float64, len(a.b)/2)
+	for k, at := range a.positions {
+		if transposed {
+			at.To, at.From = at.From, at.To
+		}
+		term := a.values[k] * a.x[at.From]
+		left[at.To], terms[at.To/2] = left[at.To]-term, terms[at.To/2]+math.Abs(term)
+	}
+	for i, v := range left {
+		if !(math.Abs(v) <= share*terms[i/2]) {
+			return false
+		}
+	}
+	return true
 }
 
 // refine solves for x by iterative refinement, since the pivots were chosen for sparsity, and
@@ -109,25 +153,23 @@ func (p *Point) solve(hertz float64, flows []complex128, transposed bool) error 
 		a.b[2*i], a.b[2*i+1] = real(flow), sign*imag(flow)
 	}
 	a.b[0], a.b[1] = 0, 0
-	for _, limit := range [...]float64{doubtful, wrong} {
-		if hertz != a.hertz {
-			vec.AddScaled(a.values, a.static, 2*math.Pi*hertz, a.mass)
-			p.Factorisations++
-			a.hertz = math.NaN()
-			if singular, ok := errors.AsType[*sparse.SingularError](a.lu.Factor(a.values)); ok {
-				return fmt.Errorf("at %g Hz %w", hertz, p.equations.Explain(&sparse.SingularError{Column: singular.Column / 2}))
-			}
-			a.hertz = hertz
-		}
-		if a.refine(transposed) <= limit {
-			for i := range flows {
-				flows[i] = complex(a.x[2*i], sign*a.x[2*i+1])
-			}
-			return nil
-		}
-		a.lu, a.hertz = sparse.NewLU(a.pattern), math.NaN()
+	if hertz != a.hertz {
+		p.Factorisations++
+		a.tune(hertz)
 	}
-	return fmt.Errorf("at %g Hz the equations are too near to singular to be solved accurately", hertz)
+	if a.lu == nil || !(a.refine(transposed) <= doubtful) || !a.sound && !a.balances(transposed, doubtful) {
+		p.Factorisations++
+		if singular, ok := errors.AsType[*sparse.SingularError](a.choosePivots(a.values)); ok {
+			return fmt.Errorf("at %g Hz %w", hertz, p.equations.Explain(&sparse.SingularError{Column: singular.Column / 2}))
+		}
+		if !(a.refine(transposed) <= wrong) {
+			return fmt.Errorf("at %g Hz the equations are too near to singular to be solved accurately", hertz)
+		}
+	}
+	for i := range flows {
+		flows[i] = complex(a.x[2*i], sign*a.x[2*i+1])
+	}
+	return nil
 }
 
 // AC overwrites flows, the phasors of what is driven into each equation, with those of the unknowns.
