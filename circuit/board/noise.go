@@ -108,6 +108,17 @@ func (e *noisyEngine) run(ctx context.Context, period float64, count int, take f
 	return err
 }
 
+// warnings says so if the readings have had no noise.
+func (e *noisyEngine) warnings() []string {
+	switch {
+	case e.omitted != nil:
+		return []string{"the noise was left out, since the Go engine could not find it: " + e.omitted.Error()}
+	case e.about == nil:
+		return []string{"the noise was left out, since the run ended before the network was calm enough to be linearised"}
+	}
+	return nil
+}
+
 // addNoise adds each state's present noise.
 func (e *noisyEngine) addNoise(volts []float64) {
 	for _, t := range e.tones {

@@ -49,7 +49,10 @@ func newRig(c *circuit.Circuit, index int, s *Settings) *rig {
 	}
 	if r.channels = make([]parts.ConverterErrors, states); c.Options.Level == circuit.OpAmpLevel {
 		for i := range r.channels {
+			// The code that a channel gives for a grounded input is taken off its readings. A state
+			// at zero would otherwise be trimmed to the edge of a code, and chatter there.
 			r.channels[i] = c.Options.Chip.Channel(c.Net(r.network, circuit.Signal(i)), &c.Options.Parts.ADC)
+			r.channels[i].Offset -= c.Options.ADC.Convert(r.channels[i].Offset)
 		}
 	}
 	return r

@@ -120,8 +120,8 @@ func (m *mounted) solve(ctx context.Context, seed uint64, start flow.State) (*so
 		return nil, err
 	}
 	result.Warnings = append(result.Warnings, m.circuit.Warnings()...)
-	if e, ok := m.controllers[result.Network-1].engine.(*noisyEngine); ok && e.omitted != nil {
-		result.Warnings = append(result.Warnings, "the noise was left out, since the Go engine could not find it: "+e.omitted.Error())
+	if e, ok := m.controllers[result.Network-1].engine.(*noisyEngine); ok {
+		result.Warnings = append(result.Warnings, e.warnings()...)
 	}
 	if strained := m.strained(); len(strained) > 0 && m.spoilt(result) {
 		result.Warnings = append(result.Warnings, m.circuit.Describe(strained[0])+" overloaded")

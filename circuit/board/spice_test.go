@@ -88,6 +88,7 @@ func TestNgspiceConfirmsAReplay(t *testing.T) {
 	// Without its trims this chip rests a percent away.
 	for i, signal := range signals {
 		adc := deck.Circuit.Options.Chip.Channel(signal.Node, &deck.Circuit.Options.Parts.ADC)
+		adc.Offset -= deck.Circuit.Options.ADC.Convert(adc.Offset)
 		if x, read := signal.Scale*adc.Apply(s.taken[0].volts[i]), result.Uncorrected.X; math.Abs(x-read[i]) > 2e-4*floats.Max(read) {
 			t.Errorf("x%d ends at %g, and was read as %g", i+1, x, read[i])
 		}

@@ -123,6 +123,8 @@ func (r *resting) budget() (*Budget, error) {
 		b.Spread.add(s.Spread)
 	}
 
+	adc := set.ADC
+	adc.Offset = min(adc.Offset, c.Options.ADC.Step()/math.Sqrt(12)) // whole codes of it are taken off
 	var outputs []sim.Output
 	for i, node := range nodes {
 		outputs = append(outputs, sim.Output{node: c.StateScale(i)})
@@ -130,7 +132,7 @@ func (r *resting) budget() (*Budget, error) {
 		slopes[i] = c.StateScale(i)
 		add(Source{Part: c.Net(n, circuit.Signal(i)), Parameter: "volts", Kind: "ADC rounding", Value: r.transient.Voltage(node),
 			Deviation: c.Options.ADC.Step() / math.Sqrt(12)}, circuit.Signal(i), slopes)
-		add(converterError("ADC error", c.Net(n, circuit.Signal(i)), &set.ADC, r.transient.Voltage(node)), circuit.Signal(i), slopes)
+		add(converterError("ADC error", c.Net(n, circuit.Signal(i)), &adc, r.transient.Voltage(node)), circuit.Signal(i), slopes)
 	}
 	parameters := map[string]Source{
 		"vos":  {Kind: "op-amp offset", Deviation: set.OpAmp.Offset},
