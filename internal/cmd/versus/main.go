@@ -46,7 +46,7 @@ func main() {
 	flag.StringVar(&p.peer, "peer", "", "the path of an ngspice with KLU, such as version 46")
 	flag.StringVar(&p.vendor, "vendor", p.vendor, "a folder with TL072.mod and AD633.sub, for a deck with vendors' models")
 	flag.StringVar(&p.deck, "deck", "", "time only this deck")
-	own := flag.String("own", "7x4,15x10", "sizes of generated decks to time in all programs")
+	own := flag.String("own", "7x4", "sizes of generated decks to time in all programs")
 	scale := flag.String("scale", "25x20,50x20,100x20", "sizes of generated decks to time in the Go engine alone")
 	random := flag.Int("random", 0, "compare the engines on so many random circuits instead")
 	seed := flag.Uint64("seed", 1, "of the first random circuit")
@@ -138,6 +138,11 @@ func (b bench) races(p programme, rivals []rival) (outcomes []outcome, err error
 			return outcomes, err
 		}
 		o, err := b.race(h.name, path, h.want, rivals)
+		if peer := rivals[len(rivals)-1]; err != nil && peer.options != nil && strings.HasPrefix(err.Error(), peer.program) {
+			log.Print(err)
+			peer.options = nil
+			o, err = b.race(h.name+" (KLU fails, and is off)", path, h.want, []rival{rivals[0], peer})
+		}
 		if err != nil {
 			return outcomes, err
 		}
