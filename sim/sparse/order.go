@@ -7,9 +7,6 @@ const (
 	// largest in its row. The row of an amplifier holds its whole gain, so the
 	// fraction is far smaller than is usual for general matrices.
 	diagonalThreshold = 1e-6
-	// It is down to this fraction if any other would be in a column of over longRow
-	// entries. One such pivot for each row would fill the whole matrix.
-	lastThreshold = 1e-12
 	// Any other pivot must reach this fraction.
 	offDiagonalThreshold = 0.1
 	// Rows whose Markowitz cost is above this count as equally expensive.
@@ -116,21 +113,15 @@ func (a *active) choosePivot(i int32) int {
 	if !(largest > 0 && largest <= math.MaxFloat64) {
 		return -1
 	}
-	best, small := -1, -1
+	best := -1
 	for at, j := range a.cols[i] {
 		size := math.Abs(a.vals[i][at]) / largest
 		if j == a.diagonal[i] && (size >= offDiagonalThreshold || j == i && a.natural[i] && size >= diagonalThreshold) {
 			return at
 		}
-		if j == i && j == a.diagonal[i] && a.natural[i] && size >= lastThreshold {
-			small = at
-		}
 		if size >= offDiagonalThreshold && (best < 0 || a.colCount[j] < a.colCount[a.cols[i][best]]) {
 			best = at
 		}
-	}
-	if small >= 0 && a.colCount[a.cols[i][best]] > max(longRow, a.colCount[i]) {
-		return small
 	}
 	return best
 }
