@@ -90,7 +90,7 @@ func expand(deck *netlist.Netlist) (*expansion, error) {
 	if x.saved, err = x.savedProbes(); err != nil {
 		return nil, err
 	}
-	x.columns, x.warnings = x.columnNames(), append(flat.Warnings, x.ignoredInitial()...)
+	x.columns, x.warnings = x.columnNames(), slices.Concat(flat.Warnings, x.ignoredInitial())
 	return x, nil
 }
 
