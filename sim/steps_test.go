@@ -230,8 +230,8 @@ func TestAFullScaleSparesStepsAtOnsets(t *testing.T) {
 
 // Each of 60 precision rectifiers passes a sine of its own phase, whose mean is then 1/π.
 func TestManyRectifiersDoNotTakeManySteps(t *testing.T) {
-	const count, cycles = 60, 4
-	text := `Rectifiers
+	const count, cycles, decks = 60, 4, 5
+	const stage = `Rectifiers
 .subckt stage in mean
 Rin in sum 20k
 Rf sum out 20k
@@ -248,19 +248,25 @@ Cmean mean 0 4u
 .model d d(is=5p n=1.5)
 .tran 50u 4m uic
 `
-	for k := range count {
-		text += fmt.Sprintf("V%d in%[1]d 0 SIN(0 1 1k 0 0 %d)\nX%[1]d in%[1]d m%[1]d stage\n.save v(m%[1]d)\n", k, 360*k/count+1)
-	}
-	got, stats, err := run(t.Context(), parse(t, text), sim.Settings{RelTol: 1e-2, FullScale: 10})
-	if err != nil {
-		t.Fatal(err)
-	}
-	for k := range count {
-		if mean := got.At(fmt.Sprintf("v(m%d)", k), 4e-3); !(math.Abs(mean-1/math.Pi) <= 0.005) {
-			t.Errorf("mean %d is %g V, want 1/π", k, mean)
+	// A millionth of a degree moves the counts by 3%, so they are summed over several decks.
+	var steps, iterations int
+	for shift := 1; shift <= decks; shift++ {
+		text := stage
+		for k := range count {
+			text += fmt.Sprintf("V%d in%[1]d 0 SIN(0 1 1k 0 0 %d)\nX%[1]d in%[1]d m%[1]d stage\n.save v(m%[1]d)\n", k, 360*k/count+shift)
 		}
+		got, stats, err := run(t.Context(), parse(t, text), sim.Settings{RelTol: 1e-2, FullScale: 10})
+		if err != nil {
+			t.Fatal(err)
+		}
+		for k := range count {
+			if mean := got.At(fmt.Sprintf("v(m%d)", k), 4e-3); !(math.Abs(mean-1/math.Pi) <= 0.005) {
+				t.Errorf("deck %d: mean %d is %g V, want 1/π", shift, k, mean)
+			}
+		}
+		steps, iterations = steps+stats.Steps+stats.Rejected, iterations+stats.Iterations
 	}
-	if corners := 2 * cycles * count; stats.Steps+stats.Rejected > corners/2 || stats.Iterations > 2*corners {
-		t.Errorf("%d corners take %+v", corners, stats)
+	if corners := 2 * cycles * count * decks; steps > corners/2 || iterations > 2*corners {
+		t.Errorf("%d corners take %d steps and %d iterations", corners, steps, iterations)
 	}
 }
