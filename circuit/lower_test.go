@@ -8,6 +8,7 @@ import (
 
 	"github.com/duplex/duplex/circuit/parts"
 	"github.com/duplex/duplex/internal/reference"
+	"github.com/duplex/duplex/internal/testenv"
 	"github.com/duplex/duplex/netlist"
 	"github.com/duplex/duplex/sim"
 	"github.com/duplex/duplex/solver/flow"
@@ -62,7 +63,7 @@ func (b bench) volts(net string) float64 {
 // integrator must leave at the flow's rate, with a trim added.
 func TestBlocksAgainstTheirClosedForms(t *testing.T) {
 	kinds := map[Kind]bool{}
-	for seed := range uint64(16) {
+	for seed := range testenv.Count[uint64](9, 16) {
 		p, _ := reference.Random(seed)
 		c, y := build(t, p, seed, Options{
 			Parts: named(t, "ideal"), Kappa: flow.Kappa{X: 10, Rest: 1}, DAC: Converter{Bits: 30},

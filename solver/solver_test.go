@@ -9,6 +9,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"github.com/duplex/duplex/internal/reference"
+	"github.com/duplex/duplex/internal/testenv"
 	"github.com/duplex/duplex/solver"
 	"github.com/duplex/duplex/solver/flow"
 	"github.com/duplex/duplex/solver/problem"
@@ -77,7 +78,7 @@ func TestSwarmEscapesWhereOneNetworkStops(t *testing.T) {
 }
 
 func TestRandomProblemsBeatAKnownFeasiblePoint(t *testing.T) {
-	for seed := range uint64(40) {
+	for seed := range testenv.Count[uint64](12, 40) {
 		p, x := reference.Random(seed)
 		if got := solve(t, p, solver.Settings{}).Objective; p.Sense.Sign()*(got-p.Value(x)) > 0 {
 			t.Errorf("%s: objective %g, and a known point has %g", p.Name, got, p.Value(x))

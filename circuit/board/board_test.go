@@ -81,14 +81,14 @@ func (b built) compare(s Settings) *Comparison {
 
 func TestEveryProblemOnCheapAndOnNominalParts(t *testing.T) {
 	for _, name := range reference.Names(t) {
-		if name == "profit-25x20" || name == "profit-50x30" {
+		if p, _ := reference.Load(t, name); p.Size() > testenv.Count(10, 20) {
 			continue // internal/cmd/gaps runs these, on many chips
 		}
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			b := build(t, name)
 			b.solve(chip("standard", 1), 1e-6, 1e-3)
-			if b.problem.Size() < 10 { // the others take long, and add nothing
+			if b.problem.Size() < testenv.Count(5, 10) { // the others take long, and add nothing
 				b.solve(Settings{}, 1e-5, 1e-3)
 			}
 		})
@@ -175,10 +175,10 @@ func TestReadingsWithNoiseOfManySteps(t *testing.T) {
 	}
 }
 
-func TestTrimMakesTwentyChipsExact(t *testing.T) {
+func TestTrimMakesChipsExact(t *testing.T) {
 	t.Parallel()
 	b, warned := build(t, "profit-7x4"), 0
-	for number := 1; number <= 20; number++ {
+	for number := 1; number <= testenv.Count(4, 20); number++ {
 		s := chip("standard", number)
 		b.solve(s, 1e-6, 1e-3)
 		s.Trim = NoTrim
@@ -210,7 +210,7 @@ func TestCoarseValuesAndConverters(t *testing.T) {
 }
 
 func TestRandomChipsNeverGiveAWrongAnswer(t *testing.T) {
-	for seed := range uint64(12) {
+	for seed := range testenv.Count[uint64](6, 12) {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			t.Parallel()
 			p, feasible := reference.Random(seed)

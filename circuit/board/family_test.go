@@ -16,12 +16,13 @@ import (
 
 	"github.com/duplex/duplex/circuit"
 	"github.com/duplex/duplex/internal/reference"
+	"github.com/duplex/duplex/internal/testenv"
 	"github.com/duplex/duplex/solver"
 	"github.com/duplex/duplex/solver/flow"
 	"github.com/duplex/duplex/solver/problem"
 )
 
-var instances = flag.Int("instances", 4, "how many problems of a family to solve on one board")
+var instances = flag.Int("instances", testenv.Count(2, 4), "how many problems of a family to solve on one board")
 
 // familyBoard designs a board of standard parts, saves it, and returns what loads.
 func familyBoard(t *testing.T, p *problem.Problem, spread float64) (b *Board, path string) {

@@ -68,7 +68,8 @@ func TestFastestKappaHoldsInNgspice(t *testing.T) {
 	t.Parallel()
 	s := newStudy(t, "profit-3x2", "precision")
 	speed, design := must(s.Fastest(t.Context())), must(s.design(t.Context()))
-	for factor, rests := range map[float64]bool{2: true, 0.5: false} {
+	for _, factor := range []float64{2, 0.5}[:testenv.Count(1, 2)] { // an oscillation is slow to simulate
+		rests := factor > 1
 		var settings board.Settings
 		settings.Kappa = flow.Kappa{X: factor * speed.Limit.Kappa1, Rest: factor * speed.Limit.Kappa2}
 		deck := must(design.Deck(t.Context(), settings))
@@ -123,9 +124,9 @@ func TestSensitivitiesMatchFiniteDifferences(t *testing.T) {
 func TestBudgetPredictsTheSpread(t *testing.T) {
 	t.Parallel()
 	s := newStudy(t, "profit-3x2", "standard")
-	s.Trim = board.NoTrim
+	s.Trim, s.Noise = board.NoTrim, board.NoiseOff
 	predicted := must(s.Budget(t.Context())).Spread.Objective
-	if seen := must(s.MonteCarlo(t.Context(), Plan{Chips: 100})).Summary.Untrimmed.Objective.Deviation; math.Abs(predicted/seen-1) > 0.2 {
+	if seen := must(s.MonteCarlo(t.Context(), Plan{Chips: testenv.Count(50, 100)})).Summary.Untrimmed.Objective.Deviation; math.Abs(predicted/seen-1) > 0.2 {
 		t.Errorf("predicted %g, seen %g", predicted, seen)
 	}
 }

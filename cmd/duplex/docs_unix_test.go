@@ -19,6 +19,8 @@ var lighter = strings.NewReplacer(
 	"go run ./cmd/duplex", "duplex", "\ngo ", "\n: ", "testdata/profit-7x4.yaml", "testdata/problems/profit-3x2.json", "profit-7x4", "profit-3x2",
 	"--chips 100", "--chips 2", "--chips 200", "--chips 2", "--chips 400", "--chips 4", "--chips 500", "--chips 2", "--scenarios 1000000", "--scenarios 1000",
 	"duplex paper\n", "duplex paper --table 1 --instances 1 --circuits 0\n", "--instances 10", "--instances 1 --circuits 0",
+	"--series E96 --fastest", "--series E96 --vary kappa=10us", // sweep's own example searches
+	"--ngspice --show x", "--show x", "--ngspice -o", "--ngspice --parts ideal -o", "-o duplex.cir --map", "--level behavioral -o duplex.cir --map",
 	"--vary kappa=1us:100us:5 --vary gbw", "--vary kappa=10us:100us:2 --vary gbw=1meg,2meg", "source <(duplex completion bash)", "duplex completion bash",
 )
 

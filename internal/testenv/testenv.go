@@ -39,6 +39,14 @@ func File(t testing.TB, path string) string {
 	return path
 }
 
+// Count returns how many cases a test is to try: all if DUPLEX_LONG is set, and otherwise few.
+func Count[N int | uint64](few, all N) N {
+	if os.Getenv("DUPLEX_LONG") != "" {
+		return all
+	}
+	return few
+}
+
 func missing(t testing.TB, why string) {
 	t.Helper()
 	if os.Getenv("CI") == "true" {
