@@ -328,3 +328,30 @@ func (b built) restsAtOptimum(trace *Trace, tolerance float64) {
 		}
 	}
 }
+
+// A long run has many rejected steps behind it. They must not come off the allowance of later
+// ones, or it would be taken for an oscillation.
+func TestALongRunKeepsItsAllowanceOfSteps(t *testing.T) {
+	t.Parallel()
+	const allowance = 1000
+	b := build(t, "profit-3x2")
+	m, err := b.mount(Settings{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	c := m.controllers[0]
+	for round := range 500 {
+		if err := c.release(t.Context(), b.starts()[round%2]); err != nil {
+			t.Fatalf("round %d: %v", round, err)
+		}
+		e := c.engine.(*goEngine)
+		e.allowance = allowance
+		if _, err := e.advance(t.Context(), e.slow); err != nil {
+			t.Fatalf("after %+v: %v", e.transient.Stats(), err)
+		}
+		if e.allowance = stepAllowance; e.transient.Stats().Rejected > 2*allowance {
+			return
+		}
+	}
+	t.Error("too few steps were rejected to tell")
+}

@@ -49,8 +49,8 @@ func newProbe(c *circuit.Circuit, deck *netlist.Netlist, settings sim.Settings, 
 
 func (p *probe) advance(ctx context.Context, seconds float64) (sample, error) {
 	p.allowance = min(p.allowance+stepsPerSlowKappa*seconds/p.slow, stepAllowance)
-	before := p.transient.Stats().Steps
-	p.transient.LimitSteps(before + int(p.allowance))
+	before := p.transient.Stats()
+	p.transient.LimitSteps(before.Steps + before.Rejected + int(p.allowance))
 	err := p.transient.Advance(ctx, seconds)
 	if errors.Is(err, sim.ErrStepBudget) {
 		err = errOscillates
@@ -58,7 +58,7 @@ func (p *probe) advance(ctx context.Context, seconds float64) (sample, error) {
 	if err != nil {
 		return sample{}, err
 	}
-	p.allowance -= float64(p.transient.Stats().Steps - before)
+	p.allowance -= float64(p.transient.Stats().Steps - before.Steps)
 	for i, node := range p.nodes {
 		p.sample.volts[i], p.sample.peaks[i] = p.transient.Voltage(node), p.transient.Peak(node)
 	}
