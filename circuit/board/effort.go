@@ -34,11 +34,14 @@ func coarsen(c *circuit.Circuit, bench *netlist.Netlist) sim.Settings {
 }
 
 // A run of more than largeBlocks pauses to be judged: after firstPause slow κ, and
-// whenever it has grown by pauseGrowth. Both networks do so at the same times.
+// whenever it has grown by pauseGrowth. Both networks do so at the same times. One of more
+// than middleBlocks begins at latePause, by when it is creeping along the floor of its noise.
 const (
-	largeBlocks = 2500
-	firstPause  = 48.0
-	pauseGrowth = 1.4
+	largeBlocks  = 2500
+	middleBlocks = 300
+	firstPause   = 48.0
+	latePause    = 25_000.0
+	pauseGrowth  = 1.4
 )
 
 // pauses times the pauses of one run, in slow κ.
@@ -48,8 +51,11 @@ type pauses struct {
 }
 
 func newPauses(g *circuit.Graph) pauses {
-	if len(g.Blocks) > largeBlocks {
+	switch blocks := len(g.Blocks); {
+	case blocks > largeBlocks:
 		return pauses{next: firstPause}
+	case blocks > middleBlocks:
+		return pauses{next: latePause}
 	}
 	return pauses{next: math.Inf(1)}
 }
