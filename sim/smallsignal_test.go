@@ -1,6 +1,7 @@
 package sim_test
 
 import (
+	"fmt"
 	"math"
 	"math/cmplx"
 	"strings"
@@ -104,5 +105,26 @@ func TestParametersThatNgspiceIgnoresGetOneWarning(t *testing.T) {
 	circuit := must(sim.Compile(parse(t, "Two\nV1 a 0 1\nJ1 a 0 0 j\nJ2 a 0 0 k\n.model j njf(alpha=1u vk=200)\n.model k njf(alpha=2u vk=9)\n.op\n")))
 	if got := circuit.Warnings(); len(got) != 1 || !strings.Contains(got[0], "test.cir:5: model j: ignored") || !strings.HasSuffix(got[0], "alpha, vk") {
 		t.Errorf("%q", got)
+	}
+}
+
+// A circuit this large is factored without its resistors' back-actions, which here are worth 1%.
+func TestALargeCircuitKeepsItsBackActions(t *testing.T) {
+	const stages, gm, outOhms, inOhms, feedbackOhms, farads = 5200, 0.1, 50.0, 1e4, 5e3, 1e-10
+	var text strings.Builder
+	fmt.Fprintf(&text, "Weak inverters\nVin in 0 0\n.subckt stage in out\nRin in sum %g\nRf sum out %g\nCf sum 0 %g\nGp 0 pole sum 0 1\nRp pole 0 1\nG1 out 0 pole 0 %g\nRout out 0 %g\n.ends\n",
+		inOhms, feedbackOhms, farads, gm, outOhms)
+	for k := range stages {
+		fmt.Fprintf(&text, "X%d in o%[1]d stage\n", k)
+	}
+	circuit := must(sim.Compile(parse(t, text.String())))
+	small, out := must(circuit.OperatingPoint(t.Context(), nil)), must(circuit.Node("o7"))
+	for _, hertz := range []float64{1, 1e6, 1e9} {
+		gain := complex((1/feedbackOhms-gm)/(1/feedbackOhms+1/outOhms), 0) // from the summing node
+		want := gain / inOhms / (1/inOhms + (1-gain)/feedbackOhms + complex(0, 2*math.Pi*hertz*farads))
+		got := must(small.AC(hertz, sim.Stimulus{Sources: map[sim.Source]complex128{must(circuit.Source("Vin")): 1}})).Voltage(out)
+		if !(cmplx.Abs(got/want-1) < 1e-9) {
+			t.Errorf("at %g Hz the gain is %g, want %g", hertz, got, want)
+		}
 	}
 }

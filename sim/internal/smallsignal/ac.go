@@ -21,7 +21,12 @@ type admittance struct {
 	hertz          float64    // of the values and the factorisation; NaN if there is none
 	sound          bool       // its pivots are large enough
 	b, x, residual []float64
+	// decoupled, unless it is nil, is the part of the pattern that lu holds. Refinement makes up for the rest.
+	decoupled *sparse.Pattern
 }
+
+// leastDecoupled is the number of unknowns from which resistors' back-actions on stiff nodes may fill the matrix.
+const leastDecoupled = 10_000
 
 func (p *Point) newAdmittance() *admittance {
 	e := p.equations
@@ -32,21 +37,25 @@ func (p *Point) newAdmittance() *admittance {
 			at.Add(static, r.ACSiemens()-r.Siemens)
 		}
 	}
+	expand := func(k int, f func(row, col int, static, mass float64)) {
+		i, j := 2*int(e.Positions[k].To), 2*int(e.Positions[k].From)
+		if static[k] != 0 {
+			f(i, j, static[k], 0)
+			f(i+1, j+1, static[k], 0)
+		}
+		if mass[k] != 0 {
+			f(i, j+1, 0, -mass[k])
+			f(i+1, j, 0, mass[k])
+		}
+	}
 	each := func(f func(row, col int, static, mass float64)) {
-		for k, at := range e.Positions {
-			i, j := 2*int(at.To), 2*int(at.From)
-			if static[k] != 0 {
-				f(i, j, static[k], 0)
-				f(i+1, j+1, static[k], 0)
-			}
-			if mass[k] != 0 {
-				f(i, j+1, 0, -mass[k])
-				f(i+1, j, 0, mass[k])
-			}
+		for k := range e.Positions {
+			expand(k, f)
 		}
 	}
 	var entries []sparse.Entry
-	each(func(row, col int, _, _ float64) { entries = append(entries, sparse.Entry{Row: row, Col: col}) })
+	list := func(row, col int, _, _ float64) { entries = append(entries, sparse.Entry{Row: row, Col: col}) }
+	each(list)
 	n := 2 * len(e.Unknowns)
 	a := &admittance{pattern: sparse.NewPattern(n, entries), hertz: math.NaN()}
 	a.b, a.x, a.residual = make([]float64, n), make([]float64, n), make([]float64, n)
@@ -58,6 +67,13 @@ func (p *Point) newAdmittance() *admittance {
 		k := a.pattern.Index(row, col)
 		a.static[k], a.mass[k] = static, mass
 	})
+	if d := e.System.Decoupled; d != nil && len(e.Unknowns) >= leastDecoupled {
+		entries = nil
+		for _, k := range d.Kept {
+			expand(int(k), list)
+		}
+		a.decoupled = sparse.NewPattern(n, entries)
+	}
 	return a
 }
 
@@ -78,7 +94,13 @@ func (a *admittance) tune(hertz float64) {
 }
 
 func (a *admittance) choosePivots(values []float64) error {
-	a.lu, a.sound = sparse.NewLU(a.pattern), true
+	if a.lu, a.sound = sparse.NewLU(a.pattern), true; a.decoupled != nil {
+		var places []int32
+		for at := range a.decoupled.Entries() {
+			places = append(places, int32(a.pattern.Index(at.Row, at.Col)))
+		}
+		a.lu = sparse.NewPartialLU(a.decoupled, places)
+	}
 	err := a.lu.Factor(values)
 	if err != nil {
 		a.lu, a.hertz = nil, math.NaN()
@@ -107,7 +129,11 @@ func (a *admittance) balances(transposed bool, share float64) bool {
 // refine solves for x by iterative refinement, since the pivots were chosen for sparsity, and
 // perhaps at another frequency. It returns the size of the last correction, as a share of x.
 func (a *admittance) refine(transposed bool) float64 {
-	const mostRounds, converged = 6, 1e-9
+	const converged = 1e-9
+	mostRounds := 6
+	if a.decoupled != nil {
+		mostRounds = 40
+	}
 	clear(a.x)
 	for round := 0; ; round++ {
 		if transposed {
@@ -135,10 +161,18 @@ func (a *admittance) refine(transposed bool) float64 {
 	}
 }
 
+// serves solves for x, and reports whether the pivots at hand were good enough. Where the equations
+// balance, what refinement leaves is the matrix's own rounding, and new pivots would only fill it.
+func (a *admittance) serves(transposed bool) bool {
+	const doubtful, rounding = 1e-9, 1e-6
+	left := a.refine(transposed)
+	return a.sound && left <= doubtful || left <= rounding && a.balances(transposed, doubtful)
+}
+
 // solve overwrites flows, by equation, with the phasors of the unknowns that they cause. If it is
 // transposed, it overwrites weights of the unknowns with their sum's response to each equation.
 func (p *Point) solve(hertz float64, flows []complex128, transposed bool) error {
-	const doubtful, wrong = 1e-9, 1e-5
+	const wrong = 1e-5
 	if !(hertz >= 0 && hertz <= math.MaxFloat64) {
 		return fmt.Errorf("%g Hz is no frequency", hertz)
 	}
@@ -157,8 +191,9 @@ func (p *Point) solve(hertz float64, flows []complex128, transposed bool) error 
 		p.Factorisations++
 		a.tune(hertz)
 	}
-	if a.lu == nil || !(a.refine(transposed) <= doubtful) || !a.sound && !a.balances(transposed, doubtful) {
+	if a.lu == nil || !a.serves(transposed) {
 		p.Factorisations++
+		a.decoupled = nil
 		if singular, ok := errors.AsType[*sparse.SingularError](a.choosePivots(a.values)); ok {
 			return fmt.Errorf("at %g Hz %w", hertz, p.equations.Explain(&sparse.SingularError{Column: singular.Column / 2}))
 		}
