@@ -67,7 +67,7 @@ func (p *Point) newAdmittance() *admittance {
 		k := a.pattern.Index(row, col)
 		a.static[k], a.mass[k] = static, mass
 	})
-	if d := e.System.Decoupled; d != nil && len(e.Unknowns) >= leastDecoupled {
+	if d := e.Decoupled; d != nil && len(e.Unknowns) >= leastDecoupled {
 		entries = nil
 		for _, k := range d.Kept {
 			expand(int(k), list)
